@@ -1,0 +1,36 @@
+"""The macro API of the IBB workbench: proved answers about sketches and assemblies.
+
+Lengths are mm and angles degrees; strings with units are accepted. The names in `__all__` are the
+public interface, and every submodule is private. Nothing heavy is imported until a name is used.
+"""
+
+from __future__ import annotations
+
+import importlib
+from typing import Any
+
+__version__ = "0.1.0"
+
+_EXPORTS = {
+    ".errors": ("Error",),
+    ".analysis.solutions": ("certify", "solve", "apply", "Solution", "Result"),
+    ".analysis.diagnosis": ("diagnose", "Diagnosis"),
+    ".analysis.edits": ("set_dimension",),
+    ".analysis.ranges": ("safe_range", "SafeRange"),
+    ".analysis.maps": ("feasibility_map", "workspace"),
+    ".document.study": ("study", "Study"),
+    "ibbsolver.model.nominal": ("NominalInterval",),
+}
+_MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
+
+__all__ = sorted(_MODULES)
+
+
+def __getattr__(name: str) -> Any:
+    if name not in _MODULES:
+        raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+    return getattr(importlib.import_module(_MODULES[name], __name__), name)
+
+
+def __dir__() -> list[str]:
+    return __all__

@@ -1,0 +1,1 @@
+"""The analyses, each written once on a Model, and answering in the user's terms."""

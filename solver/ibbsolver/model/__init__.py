@@ -1,0 +1,1 @@
+"""Expressions, systems of constraints, their readers, and the compiler to a flat tape."""
