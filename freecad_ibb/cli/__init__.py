@@ -1,0 +1,1 @@
+"""The `freecad-ibb` command."""
