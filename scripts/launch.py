@@ -37,6 +37,11 @@ def kernel_cache() -> dict[str, str]:
     return {"IBB_CACHE_DIR": os.environ.get("IBB_CACHE_DIR") or str(CACHE / "kernel")}
 
 
+def dependencies(freecad: FreeCAD, tests: bool = False) -> list[Path]:
+    groups = ["runtime", "test"] if tests else ["runtime"]
+    return [packages_for(freecad.python_version, group) for group in groups]
+
+
 def launch(
     freecad: FreeCAD,
     arguments: Sequence[str],
@@ -52,8 +57,7 @@ def launch(
     end of the import path, as the Addon Manager's do; by default they are our dependencies.
     """
     if packages is None:
-        groups = ["runtime", "test"] if "pytest" in arguments else ["runtime"]
-        packages = [packages_for(freecad.python_version, group) for group in groups]
+        packages = dependencies(freecad)
     with contextlib.ExitStack() as stack:
         profile = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ibb-profile-")))
         _fill_profile(profile, {"IBB": CHECKOUT} if addons is None else addons)

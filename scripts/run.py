@@ -12,9 +12,10 @@ import os
 import signal
 import subprocess
 import sys
+from pathlib import Path
 
 from choose import choose
-from launch import kernel_cache, launch
+from launch import dependencies, kernel_cache, launch
 from machine import CHECKOUT, SetupError, plain_python
 
 
@@ -26,6 +27,7 @@ def parse() -> tuple[argparse.Namespace, list[str]]:
     where = parser.add_mutually_exclusive_group()
     where.add_argument("--gui", action="store_true", help="in FreeCAD's GUI, under Xvfb")
     where.add_argument("--plain", action="store_true", help="in plain Python, without FreeCAD")
+    parser.add_argument("--path", action="append", default=[], help="a folder to import from")
     parser.add_argument("-m", nargs=argparse.REMAINDER, help="a module and its arguments")
     parser.add_argument("-c", nargs=argparse.REMAINDER, help="Python code")
     parser.add_argument("script", nargs=argparse.REMAINDER, help="a script and its arguments")
@@ -36,11 +38,11 @@ def parse() -> tuple[argparse.Namespace, list[str]]:
     return options, job
 
 
-def run_plain(job: list[str], freecad: str | None) -> int:
+def run_plain(job: list[str], freecad: str | None, folders: list[str]) -> int:
     extras = {"pytest": "test", "ruff": "lint", "mypy": "lint"}
     python = plain_python("runtime", *(extras[word] for word in job if word in extras))
     environment = os.environ | kernel_cache()
-    environment["PYTHONPATH"] = os.pathsep.join([str(CHECKOUT), str(CHECKOUT / "solver")])
+    environment["PYTHONPATH"] = os.pathsep.join([str(CHECKOUT), str(CHECKOUT / "solver"), *folders])
     if freecad:
         environment["IBB_FREECAD"] = str(choose(freecad).console)
     return subprocess.run([python, *job], env=environment).returncode
@@ -52,8 +54,10 @@ def main() -> int:
     signal.signal(signal.SIGTERM, lambda number, _frame: sys.exit(128 + number))
     try:
         if options.plain:
-            return run_plain(job, options.freecad or os.environ.get("IBB_FREECAD"))
-        return launch(choose(options.freecad), job, gui=options.gui).returncode
+            return run_plain(job, options.freecad or os.environ.get("IBB_FREECAD"), options.path)
+        freecad = choose(options.freecad)
+        packages = [*dependencies(freecad, tests="pytest" in job), *map(Path, options.path)]
+        return launch(freecad, job, gui=options.gui, packages=packages).returncode
     except SetupError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2

@@ -1,12 +1,19 @@
 """Helpers for tests that run in FreeCAD's GUI."""
 
+import contextlib
 import os
 import tempfile
 import time
 from pathlib import Path
 
+import FreeCAD
 import FreeCADGui
-from PySide import QtCore
+
+from freecad_ibb.gui import theme
+from freecad_ibb.gui.panel import Panel
+from freecad_ibb.gui.qt import QtCore, QtWidgets
+
+PANEL_WIDTH = 380
 
 
 def process_events():
@@ -37,3 +44,58 @@ def screenshot(name, widget=None):
     path = folder / f"{name}.png"
     assert picture.save(str(path))
     return path
+
+
+def select(*objects):
+    FreeCADGui.Selection.clearSelection()
+    for obj in objects:
+        FreeCADGui.Selection.addSelection(obj)
+
+
+def open_panel():
+    return Panel.current
+
+
+def press(command, obj=None):
+    """Select `obj`, run the command, and return the panel that it opened once that is idle."""
+    if obj is not None:
+        select(obj)
+    FreeCADGui.runCommand(command)
+    return settle()
+
+
+def settle():
+    """Wait until the open panel has followed all edits and finished its work; return it."""
+    if panel := open_panel():
+        dock = next(each for each in _ancestors(panel.form) if each.inherits("QDockWidget"))
+        FreeCADGui.getMainWindow().resizeDocks([dock], [PANEL_WIDTH], QtCore.Qt.Horizontal)
+    wait_until(lambda: not (open_panel() and open_panel().is_busy))
+    return open_panel()
+
+
+def _ancestors(widget):
+    while widget := widget.parentWidget():
+        yield widget
+
+
+def take_messages():
+    """The texts of the workbench's open message boxes, which are closed."""
+    boxes = FreeCADGui.getMainWindow().findChildren(QtWidgets.QMessageBox, "IBB_Message")
+    texts = [box.text() for box in boxes]
+    for box in boxes:
+        box.close()
+    process_events()
+    return texts
+
+
+@contextlib.contextmanager
+def dark_theme():
+    """FreeCAD 1.0's dark style sheet. Open a panel inside, since it picks its colours once."""
+    settings = FreeCAD.ParamGet("User parameter:BaseApp/Preferences/MainWindow")
+    settings.SetString("StyleSheet", "FreeCAD Dark.qss")
+    try:
+        wait_until(theme.is_dark, timeout=30)
+        yield
+    finally:
+        settings.SetString("StyleSheet", "")
+        wait_until(lambda: not theme.is_dark(), timeout=30)

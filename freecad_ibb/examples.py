@@ -1,0 +1,40 @@
+"""The examples that come with the workbench: scripts in examples/ that build a document.
+
+The first line of a script's docstring is its title, and its `build(document)` returns the sketch
+or assembly. Building anew suits every FreeCAD version, and leaves nothing to overwrite.
+"""
+
+import ast
+import importlib.util
+import runpy
+from typing import Any
+
+import FreeCAD
+
+from . import addon
+from .errors import Error
+
+
+def titles() -> dict[str, str]:
+    """The title of each example, by name."""
+    scripts = sorted(addon.EXAMPLES.glob("*.py"))
+    texts = {path.stem: ast.get_docstring(ast.parse(path.read_bytes())) for path in scripts}
+    return {name: (text or name).partition("\n")[0].rstrip(".") for name, text in texts.items()}
+
+
+def open_example(name: str) -> Any:
+    """Build the example in a new document, and return its sketch or assembly."""
+    if name not in titles():
+        raise Error(f"There is no example {name!r}. There are: {', '.join(titles())}.")
+    script = runpy.run_path(str(addon.EXAMPLES / f"{name}.py"))
+    if script.get("NEEDS_ASSEMBLY") and importlib.util.find_spec("JointObject") is None:
+        raise Error("This example is an assembly, which needs FreeCAD 1.0 or later.")
+    document = FreeCAD.newDocument(name)
+    try:
+        obj = script["build"](document)
+    except BaseException:
+        FreeCAD.closeDocument(document.Name)
+        raise
+    document.recompute()
+    document.clearUndos()
+    return obj

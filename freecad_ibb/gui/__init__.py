@@ -1,0 +1,1 @@
+"""Commands, task panels and overlays. Only this package imports Qt or pivy."""
