@@ -111,7 +111,7 @@ class Expr:
     def __pow__(self, exponent: Operand) -> Expr:
         """An integer exponent takes any base; any other takes no negative base."""
         value = self.graph.value(self.node_of(exponent))
-        if value is None or math.isfinite(value[1]) and math.floor(value[1]) < value[0]:
+        if value is None or (math.isfinite(value[1]) and math.floor(value[1]) < value[0]):
             return self._binary(op.POW, exponent)
         if max(-value[0], value[1]) > LARGEST_INTEGER_EXPONENT:
             raise Error(f"An exponent may not exceed {LARGEST_INTEGER_EXPONENT}.")

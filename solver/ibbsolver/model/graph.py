@@ -2,10 +2,14 @@
 
 from __future__ import annotations
 
+import itertools
 import operator
 import threading
 from collections.abc import Iterable, Mapping
 from fractions import Fraction
+
+import numpy as np
+from numpy.typing import NDArray
 
 from ..kernel import opcodes as op
 from ..kernel import operations
@@ -29,6 +33,7 @@ class Graph:
     def __init__(self) -> None:
         self.nodes: list[Node] = []
         self.constants: list[Pair] = []
+        self._node_array = np.empty((0, 3), dtype=np.int64)
         self._node_index: dict[Node, int] = {}
         self._constant_nodes: dict[Pair, int] = {}
         self._values: dict[int, Pair] = {}
@@ -80,6 +85,15 @@ class Graph:
             x, y = y, x
         is_partial = code in op.PARTIAL or x in self._partial or y in self._partial
         return self._intern((code, x, y), is_partial)
+
+    def node_array(self) -> NDArray[np.int64]:
+        """The nodes as rows. Only those that are new since the last call are converted."""
+        known = self._node_array
+        fresh = self.nodes[len(known) :]
+        if fresh:
+            flat = np.fromiter(itertools.chain.from_iterable(fresh), np.int64, 3 * len(fresh))
+            known = self._node_array = np.concatenate([known, flat.reshape(-1, 3)])
+        return known
 
     def operands(self, node: int) -> tuple[int, ...]:
         code, first, second = self.nodes[node]
