@@ -13,6 +13,7 @@ __version__ = "0.1.0"
 
 _EXPORTS = {
     ".errors": ("Error",),
+    ".examples": ("open_example",),
     ".analysis.solutions": ("certify", "solve", "apply", "Solution", "Result"),
     ".analysis.diagnosis": ("diagnose", "Diagnosis"),
     ".analysis.edits": ("set_dimension",),

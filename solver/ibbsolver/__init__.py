@@ -24,6 +24,7 @@ _EXPORTS = {
     ),
     ".analysis.results": ("Result", "Solution", "Statistics", "Stop", "Verdict"),
     ".analysis.certificate": ("certify",),
+    ".analysis.strategy": ("Strategy",),
     ".analysis.search": ("solve", "Search"),
     ".analysis.extension": ("extend",),
     ".analysis.projection": ("project", "Paving"),

@@ -29,7 +29,8 @@ class Stop(enum.Enum):
     LIMIT = "the limit on the number of solutions was reached"
     TIMEOUT = "the time ran out"
     CANCELLED = "the search was cancelled"
-    CONTINUUM = "the solutions are not isolated, or too many to keep"
+    CONTINUUM = "the solutions are not isolated points"
+    MEMORY = "there are too many solutions to keep"
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +42,7 @@ class Solution(Mapping[str, Interval]):
     verdict: Verdict
     reason: str = ""  # why it is not certified
     tolerance: float = 0.0  # to which redundant equations hold in the box; 0 if there are none
+    isolated: bool = True  # false for a wide undecided region, whose centre need not be a solution
 
     @property
     def certified(self) -> bool:
