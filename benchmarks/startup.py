@@ -36,11 +36,13 @@ print(json.dumps([sum(sys.ibb_seconds), whole, time.thread_time() - whole]))
 
 def main() -> None:
     freecad = choose()
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as profile:
+        timer = Path(profile, "Mod", "Timer")
+        timer.mkdir(parents=True)
         for name in ("Init.py", "InitGui.py"):
             text = TIMED_SCRIPT.format(checkout=str(CHECKOUT), script=str(CHECKOUT / name))
-            Path(folder, name).write_text(text, "utf-8")
-        options = {"addons": {"Timer": Path(folder)}, "capture_output": True, "check": True}
+            (timer / name).write_text(text, "utf-8")
+        options = {"profile": Path(profile), "capture_output": True, "check": True}
         runs = [launch(freecad, ["-c", REPORT], gui=True, **options) for _ in range(STARTS)]
     times = zip(*(json.loads(run.stdout.splitlines()[-1]) for run in runs), strict=True)
     added, whole, chosen = (1000 * statistics.median(column) for column in times)

@@ -5,7 +5,7 @@ import json
 import os
 import subprocess
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterator, Sequence
 from pathlib import Path
 from typing import Any
 
@@ -47,20 +47,21 @@ def launch(
     arguments: Sequence[str],
     *,
     gui: bool = False,
-    addons: Mapping[str, Path] | None = None,
+    profile: Path | None = None,
     packages: Sequence[Path] | None = None,
     **process_options: Any,
 ) -> subprocess.CompletedProcess[Any]:
     """Run `script.py ...`, `-m module ...` or `-c code`, as `python` would.
 
-    `addons` are the folders to install in Mod, by default this checkout. `packages` go at the
-    end of the import path, as the Addon Manager's do; by default they are our dependencies.
+    `profile` is FreeCAD's user folder, by default a temporary one with this checkout in its Mod.
+    `packages` go at the end of the import path, as the Addon Manager's do; by default they are
+    our dependencies.
     """
     if packages is None:
         packages = dependencies(freecad)
     with contextlib.ExitStack() as stack:
-        profile = Path(stack.enter_context(tempfile.TemporaryDirectory(prefix="ibb-profile-")))
-        _fill_profile(profile, {"IBB": CHECKOUT} if addons is None else addons)
+        profile = profile or stack.enter_context(_profile_with_checkout())
+        (profile / "user.cfg").write_text(_SETTINGS, "utf-8")
         environment = scratch_environment(profile) | kernel_cache()
         job = {"arguments": list(arguments), "packages": [str(folder) for folder in packages]}
         environment["IBB_JOB"] = json.dumps(job)
@@ -76,11 +77,12 @@ def launch(
         )
 
 
-def _fill_profile(profile: Path, addons: Mapping[str, Path]) -> None:
-    (profile / "user.cfg").write_text(_SETTINGS, "utf-8")
-    (profile / "Mod").mkdir()
-    for name, folder in addons.items():
-        (profile / "Mod" / name).symlink_to(folder, target_is_directory=True)
+@contextlib.contextmanager
+def _profile_with_checkout() -> Iterator[Path]:
+    with tempfile.TemporaryDirectory(prefix="ibb-profile-") as profile:
+        Path(profile, "Mod").mkdir()
+        Path(profile, "Mod", "IBB").symlink_to(CHECKOUT, target_is_directory=True)
+        yield Path(profile)
 
 
 @contextlib.contextmanager

@@ -43,6 +43,7 @@ def serve(request: dict[str, Any]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # the caller gets it too, and ends this process
     sys.stdout, sys.stderr = (Channel(name, request["mark"]) for name in ("stdout", "stderr"))
     try:
+        importlib.import_module("FreeCAD")  # any other Python would start itself over and over
         # Last, so that they supply only what FreeCAD's own Python lacks.
         sys.path.extend(request["libraries"])
         for name, folder in request["packages"].items():

@@ -22,10 +22,11 @@ def installed_freecad() -> Path | None:
     """FreeCADCmd from the search path, or from where FreeCAD's installers put it."""
     if found := _first_in([Path(folder) for folder in os.get_exec_path() if folder]):
         return found
-    parents = [Path("/Applications"), Path("~/Applications").expanduser(), Path("/opt")]
-    for variable, below in (("PROGRAMFILES", "."), ("LOCALAPPDATA", "Programs")):
-        if variable in os.environ:
-            parents.append(Path(os.environ[variable], below))
+    on_windows = {"PROGRAMFILES": ".", "LOCALAPPDATA": "Programs"}
+    parents = [
+        Path(os.environ[name], on_windows[name]) for name in on_windows if name in os.environ
+    ]
+    parents += [Path("/Applications"), Path("~/Applications").expanduser(), Path("/opt")]
     for parent in parents:
         for folder in sorted(parent.glob("[Ff]ree[Cc][Aa][Dd]*"), reverse=True):
             if folder.is_dir() and (found := console_program(folder)):
