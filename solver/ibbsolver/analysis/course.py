@@ -5,8 +5,10 @@ from __future__ import annotations
 import math
 
 from ..kernel import state
+from ..model.system import Box
 from ..model.tape import build_network
 from ..structure import scopes
+from ..structure.construction import with_constructions
 from ..structure.plan import Block, Plan, pack
 from .strategy import CHOICES, Strategy
 from .walker import Course
@@ -18,9 +20,11 @@ _TIGHT_WIDTH = 10.0
 _SCOPES = {"none": scopes.own_scopes, "ibf": scopes.whole_scopes, "ibf+": scopes.friend_scopes}
 
 
-def chart(plan: Plan, strategy: Strategy) -> Course:
+def chart(plan: Plan, strategy: Strategy, domain: Box) -> Course:
     stages = pack([], [])
-    if strategy.decomposition in ("two-systems", "order", "none"):
+    if strategy.decomposition == "rigid":
+        plan = with_constructions(plan, domain)
+    elif strategy.decomposition in ("two-systems", "order", "none"):
         if strategy.decomposition != "none":
             stages = plan.table
         plan = _as_one_block(plan)

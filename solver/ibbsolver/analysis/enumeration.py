@@ -70,7 +70,7 @@ class Enumeration:
         self._timeout = math.inf if timeout is None else timeout
         self._cancel = cancel or threading.Event()
         near = np.full(symbols, -np.inf) if near is None else checked_array(near, (symbols,))
-        self._course = chart(plan, strategy)
+        self._course = chart(plan, strategy, self._domain)
         # Auxiliary unknowns follow the system's own.
         domain = np.concatenate([self._domain, self._course.plan.system.box()[symbols:]])
         near = np.concatenate([near, np.zeros(len(domain) - symbols)])
