@@ -1,0 +1,36 @@
+"""The time that an analysis may take, and the user's way to stop it."""
+
+from __future__ import annotations
+
+import math
+import threading
+import time
+
+from .enumeration import check_limits
+
+
+class Budget:
+    """It starts to run when it is made. Several analyses may share one."""
+
+    def __init__(self, timeout: float | None = None, cancel: threading.Event | None = None) -> None:
+        check_limits(None, timeout)
+        self.cancel = cancel or threading.Event()
+        self._deadline = math.inf if timeout is None else time.perf_counter() + timeout
+
+    @property
+    def remaining(self) -> float:
+        return 0.0 if self.cancel.is_set() else max(self._deadline - time.perf_counter(), 0.0)
+
+    @property
+    def is_spent(self) -> bool:
+        return self.remaining == 0.0
+
+    @property
+    def reason(self) -> str:
+        """Why it is spent."""
+        return "the work was cancelled" if self.cancel.is_set() else "the time ran out"
+
+    def share(self, fraction: float) -> Budget:
+        """A budget for one part of the work: this fraction of what is left."""
+        remaining = self.remaining
+        return Budget(None if remaining == math.inf else fraction * remaining, self.cancel)
