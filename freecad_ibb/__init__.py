@@ -19,6 +19,7 @@ _EXPORTS = {
     ".analysis.edits": ("set_dimension",),
     ".analysis.ranges": ("safe_range", "SafeRange"),
     ".analysis.maps": ("feasibility_map", "workspace"),
+    ".assembly.drivers": ("set_drivers", "drivers"),
     ".document.study": ("study", "Study"),
     "ibbsolver.model.nominal": ("NominalInterval",),
 }

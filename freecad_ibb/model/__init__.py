@@ -5,9 +5,10 @@ document changes. Inside it lengths are mm and angles are radians.
 """
 
 from .model import Model
-from .parts import Dimension, Element, Kind, Measure, Point, Polyline, Problem, Source
+from .parts import Bearing, Dimension, Element, Kind, Measure, Point, Polyline, Problem, Source
 
 __all__ = [
+    "Bearing",
     "Dimension",
     "Element",
     "Kind",

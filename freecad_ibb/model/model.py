@@ -12,10 +12,10 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import Error
-from .parts import Dimension, Element, Measure, Point, Polyline, Problem, Source
+from .parts import Bearing, Dimension, Element, Measure, Point, Polyline, Problem, Source
 
 if TYPE_CHECKING:
-    from ibbsolver.model.system import System, Values
+    from ibbsolver.model.system import Box, System, Values
 
 _Named = TypeVar("_Named", Dimension, Measure)
 _NAMES_IN_A_MESSAGE = 12
@@ -48,6 +48,17 @@ class Model(abc.ABC):
     unsupported: list[Problem] = field(default_factory=list)
     # The variables to hold first, in this order, when degrees of freedom are left.
     preferred_inputs: list[int] = field(default_factory=list)
+    bearings: list[Bearing] = field(default_factory=list)
+    # Dimensions that have no symbol (-1) until they are named in `varying`.
+    latent: list[Dimension] = field(default_factory=list)
+    # Angles whose domain is one turn: leaving it is no limit.
+    periods: dict[int, float] = field(default_factory=dict)
+    # The labels of parts that spin idly, which is neither in the system nor a degree of freedom.
+    idle: list[str] = field(default_factory=list)
+    # Sentences that every claim of "complete" or "impossible" must quote.
+    assumptions: list[str] = field(default_factory=list)
+    # Joints that the document's placements do not meet, although `drawn` may.
+    misfits: list[Problem] = field(default_factory=list)
 
     @abc.abstractmethod
     def outline(self, values: Values) -> dict[str, list[Polyline]]:
@@ -60,6 +71,19 @@ class Model(abc.ABC):
     def elementary(self) -> Model:
         """The same object with nothing merged, so that each equation has at most one source."""
         return self
+
+    def varying(self, keys: Iterable[int | str]) -> Model:
+        """The model in which these dimensions can vary. Its symbols may be numbered anew."""
+        return self
+
+    def search_box(self) -> Box:
+        """Domains in which each shape at the present dimensions occurs, with fewer repeats."""
+        return self.system.box()
+
+    def signature(self, values: Values) -> NDArray[np.float64]:
+        """Lengths that are all equal exactly for equal shapes."""
+        lines = [line.ravel() for each in self.outline(values).values() for line in each]
+        return np.concatenate([np.empty(0), *lines])
 
     def dimension(self, key: int | str) -> Dimension:
         """The dimension with this name or 0-based constraint index."""

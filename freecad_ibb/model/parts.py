@@ -88,6 +88,14 @@ class Point:
     aliases: tuple[object, ...] = ()  # other ways to name it: (GeoId, Pos) in a sketch
 
 
+@dataclass(frozen=True, eq=False)
+class Bearing:
+    """A direction that can be held when a degree of freedom is left."""
+
+    name: str  # "the direction of Edge3"
+    vector: tuple[Expr, Expr]
+
+
 @dataclass(frozen=True)
 class Problem:
     """Something in the document that the equations leave out."""
