@@ -109,7 +109,8 @@ def follow(
 def downstream(plan: Plan, symbols: Collection[int]) -> Plan:
     """The blocks whose unknowns depend on these symbols, with every condition that does."""
     moved, reads = set(symbols), plan.symbols_by_row
-    blocks, place = [Block((), ())], {}
+    blocks = [Block((), ())]  # for conditions on parameters alone
+    place: dict[int, int] = {}
     for block in plan.blocks:
         if any(not moved.isdisjoint(reads[row]) for row in block.equations):
             moved.update(block.unknowns)
