@@ -17,7 +17,7 @@ from .walker import Course
 _MOST_BLOCKS_FOR_JUMPS = 3000
 # In precisions. Wider roots make the next blocks' proofs fail before long.
 _TIGHT_WIDTH = 10.0
-_SCOPES = {"none": scopes.own_scopes, "ibf": scopes.whole_scopes, "ibf+": scopes.friend_scopes}
+_SCOPES = {"ibf": scopes.whole_scopes, "ibf+": scopes.friend_scopes}
 
 
 def chart(plan: Plan, strategy: Strategy, domain: Box) -> Course:
@@ -34,12 +34,15 @@ def chart(plan: Plan, strategy: Strategy, domain: Box) -> Course:
     settings = state.Settings(
         backtracking=backtracking,
         shaving=CHOICES["shaving"].index(strategy.shaving),
+        looks_ahead=strategy.filtering == "adaptive",
         newton_on_stages=strategy.decomposition == "two-systems",
         tight_width=_TIGHT_WIDTH if len(plan.blocks) > 1 else math.inf,
     )
     network = build_network(plan.system, plan.tape, strategy.precision * plan.system.scales())
-    blocks = pack(plan.blocks, _SCOPES[strategy.filtering](plan))
-    return Course(plan, network, blocks, stages, settings, any(each.hints for each in plan.blocks))
+    blocks = pack(plan.blocks, _SCOPES.get(strategy.filtering, scopes.own_scopes)(plan))
+    has_hints = any(block.hints for block in plan.blocks)
+    remembers = strategy.remember and backtracking != state.BT
+    return Course(plan, network, blocks, stages, settings, has_hints, remembers)
 
 
 def _as_one_block(plan: Plan) -> Plan:

@@ -13,6 +13,7 @@ import numpy as np
 
 from ..errors import Error
 from ..kernel import state
+from ..kernel.layout import Floats
 from ..model.interval import Interval
 from ..model.system import Box, Values
 from ..structure.plan import Plan
@@ -111,10 +112,7 @@ class Enumeration:
         if self._cancel.is_set():
             return
         for boxes, verdicts in self._crew.batches(self._limit):
-            for box, verdict in zip(boxes[:, : len(self._domain)], verdicts.tolist(), strict=True):
-                solution = self._new_solution(box, verdict)
-                if solution is None:
-                    continue
+            for solution in self._new_solutions(boxes[:, : len(self._domain)], verdicts.tolist()):
                 self._solutions.append(solution)
                 yield solution
                 if len(self._solutions) >= min(self._limit, most):
@@ -135,15 +133,23 @@ class Enumeration:
         elif not all(solution.isolated for solution in self._solutions):
             self._stop = Stop.CONTINUUM
 
-    def _new_solution(self, box: Box, verdict: int) -> Solution | None:
-        """None for a root that was reported before."""
-        if verdict <= state.UNCHECKED and (self._crew.has_split or self._course.has_hints):
-            for earlier in self._solutions[self._overlaps.count :]:
-                self._overlaps.add(earlier)
-            met = self._overlaps.meeting(box)
-            if any(is_same_root(self._plan, box, other.box) for other in met if other.certified):
-                return None
-            verdict = state.POSSIBLE if any(other.certified for other in met) else verdict
+    def _new_solutions(self, boxes: Floats, verdicts: list[int]) -> Iterator[Solution]:
+        """Without the roots that were reported before."""
+        overlaps = self._overlaps
+        shadows = overlaps.shadows(boxes)
+        for box, verdict, shadow in zip(boxes, verdicts, shadows, strict=True):
+            can_repeat = self._crew.has_split or self._course.has_hints
+            met = (
+                overlaps.meeting(box, *shadow) if can_repeat and verdict <= state.UNCHECKED else []
+            )
+            if not met:
+                yield self._solution(box, verdict)
+                if verdict == state.CERTIFIED:
+                    overlaps.add(box, *shadow)
+            elif not any(is_same_root(self._plan, box, other) for other in met):
+                yield self._solution(box, state.POSSIBLE)
+
+    def _solution(self, box: Box, verdict: int) -> Solution:
         return Solution(
             self._plan.system,
             box,

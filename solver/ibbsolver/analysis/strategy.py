@@ -14,7 +14,7 @@ from ..structure.plan import PRECISION
 CHOICES = {
     "backtracking": ("bt", "bt+", "gbj", "gpb"),
     "shaving": ("none", "adaptive", "large", "all"),
-    "filtering": ("none", "ibf", "ibf+"),
+    "filtering": ("none", "adaptive", "ibf", "ibf+"),
     "decomposition": ("rigid", "blocks", "two-systems", "order", "none"),
 }
 
@@ -25,7 +25,8 @@ class Strategy:
 
     decomposition: str = "rigid"
     backtracking: str = "gbj"
-    filtering: str = "none"
+    remember: bool = True  # a block's roots for earlier values of its parents; not with "bt"
+    filtering: str = "adaptive"
     shaving: str = "adaptive"
     precision: float = PRECISION  # boxes narrower than this times a variable's scale are not split
     threads: int | None = None  # by default, a long search uses every core

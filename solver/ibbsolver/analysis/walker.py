@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..kernel import ibb, shaving
+from ..kernel import ibb, memo, shaving
 from ..kernel import state as at
 from ..kernel.jit import COMPILED
 from ..kernel.layout import (
@@ -28,6 +28,7 @@ SLICE = 1_000_000 if COMPILED else 2_000
 _FIRST_CAPACITY = 16
 _LARGEST_STORE_BYTES = 2**29
 _SOLUTIONS_PER_SLICE = 256
+_MEMO_ROWS, _MEMO_SLOTS = 100_000, 2**13
 
 
 class Course(NamedTuple):
@@ -39,6 +40,7 @@ class Course(NamedTuple):
     stages: Blocks
     settings: at.Settings
     has_hints: bool
+    remembers: bool
 
 
 class Walker:
@@ -52,8 +54,10 @@ class Walker:
         status = np.zeros((count, at.PROGRESS_COLUMNS), dtype=np.int64)
         status[:, at.REGION] = np.cumsum(regions) - regions
         status[:, at.CAPACITY] = _FIRST_CAPACITY
+        status[:, at.MEMO_CREDIT] = memo.FIRST_CREDIT if course.remembers else 0
         counters = np.zeros(at.COUNTERS, dtype=np.int64)
         counters[at.IS_ARRIVING] = 1
+        counters[at.LOOKAHEAD_EFFORT] = 2 * len(course.plan.tape.steps)
         jumps = count if course.settings.backtracking >= at.GBJ else 0
         self._store_end = int(regions.sum())
         self.progress = at.Progress(
@@ -67,6 +71,9 @@ class Walker:
             coarseness=np.ones(count),
             shaving=np.zeros((count, shaving.MEMORY_COLUMNS), dtype=np.int64),
             spare=np.empty((int(self._entry_rows.max()), 2)),
+            seeds=np.empty(len(course.plan.tape.rows), dtype=np.int64),
+            memo=np.empty((_MEMO_ROWS, 2)),
+            memo_index=np.zeros(_MEMO_SLOTS, dtype=np.int64),
         )
         self._make_scratch()
 
@@ -84,7 +91,7 @@ class Walker:
 
     def advance(self, wanted: int = _SOLUTIONS_PER_SLICE) -> tuple[Floats, Integers]:
         """Search for one slice, and return the boxes and verdicts of the new solutions."""
-        plan, network, blocks, stages, settings, _ = self.course
+        plan, network, blocks, stages, settings, *_ = self.course
         symbols = len(self.progress.box)
         room = max(1, min(wanted, _SOLUTIONS_PER_SLICE, SLICE // (symbols + 1)))
         boxes, verdicts = np.empty((room, symbols, 2)), np.empty(room, dtype=np.int64)
@@ -174,4 +181,5 @@ class Walker:
         counters = twin.progress.counters
         counters[[at.IS_ARRIVING, at.BISECTIONS, at.BLOCK_SOLVES, at.BACKJUMPS]] = 0
         counters[at.LEVEL] = level
+        twin.progress.blocks[:, at.ENTRY_EFFORT] = 0
         return twin

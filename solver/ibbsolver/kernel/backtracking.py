@@ -7,19 +7,23 @@ ordering scheme is the order of the blocks.
 """
 
 from .block import start_solving
-from .jit import helper, inlined
+from .jit import inlined, unsigned
 from .layout import CAUSES_END, CAUSES_START, Blocks, span
+from .memo import recall
 from .state import (
     ASSIGNED,
     BACKJUMPS,
     BT,
     CHANGED_AT,
     CLOCK,
+    CLUSTERS,
     CURSOR,
-    FIRST_FRUITFUL,
+    FIRST_CHRONOLOGICAL,
     GBJ,
     GPB,
     HAS_CONFLICTS,
+    MEMO_CREDIT,
+    PENDING,
     SOLVED_AT,
     VISITED_AT,
     Progress,
@@ -37,8 +41,8 @@ def _roots_still_ruled_out(progress: Progress, block: int) -> int:
     """How many leading roots have nogoods that mention no block which has since changed."""
     status = progress.blocks[block]
     count = status[CURSOR]
-    if status[FIRST_FRUITFUL] > 0:
-        count = min(count, status[FIRST_FRUITFUL] - 1)
+    if status[FIRST_CHRONOLOGICAL] > 0:
+        count = min(count, status[FIRST_CHRONOLOGICAL] - 1)
     for earlier in range(block if status[HAS_CONFLICTS] else 0):
         first = progress.conflicts[block, earlier]
         if first > 0 and progress.blocks[earlier, CHANGED_AT] > status[VISITED_AT]:
@@ -46,7 +50,7 @@ def _roots_still_ruled_out(progress: Progress, block: int) -> int:
     return int(count)
 
 
-@helper
+@inlined
 def arrive(blocks: Blocks, progress: Progress, block: int, scheme: int) -> None:
     """Come down to a block, and set its cursor on the first root to try."""
     status = progress.blocks[block]
@@ -54,25 +58,28 @@ def arrive(blocks: Blocks, progress: Progress, block: int, scheme: int) -> None:
     for cause in span(blocks, block, CAUSES_START, CAUSES_END):
         is_outdated = is_outdated or progress.blocks[cause, CHANGED_AT] > status[SOLVED_AT]
     if is_outdated:
-        start_solving(blocks, progress, block)
         status[SOLVED_AT], status[ASSIGNED] = tick(progress), -1
+        status[PENDING] = status[CLUSTERS] = 0
+        if status[MEMO_CREDIT] <= 0 or not recall(blocks, progress, block):
+            start_solving(blocks, progress, block)
     keeps_nogoods = scheme == GPB and not is_outdated
     status[CURSOR] = _roots_still_ruled_out(progress, block) if keeps_nogoods else 0
-    status[FIRST_FRUITFUL] = 0
-    for earlier in range(block if status[HAS_CONFLICTS] else 0):
-        if progress.conflicts[block, earlier] > status[CURSOR]:
-            progress.conflicts[block, earlier] = 0
+    status[FIRST_CHRONOLOGICAL] = 0
+    conflicts, kept = progress.conflicts, status[CURSOR]
+    for earlier in range(unsigned(block if status[HAS_CONFLICTS] else 0)):
+        first = conflicts[block, earlier]
+        conflicts[block, earlier] = first if first <= kept else 0
     status[HAS_CONFLICTS] = 1 if status[HAS_CONFLICTS] and status[CURSOR] > 0 else 0
     status[VISITED_AT] = tick(progress)
 
 
 @inlined
-def leave_fruitful(progress: Progress, block: int) -> None:
-    """The root in use led to a solution, whose nogood mentions every block."""
+def step_past(progress: Progress, block: int) -> None:
+    """Rule out the root in use by a nogood that mentions every block, as a solution's does."""
     status = progress.blocks[block]
     status[CURSOR] += 1
-    if status[FIRST_FRUITFUL] == 0:
-        status[FIRST_FRUITFUL] = status[CURSOR]
+    if status[FIRST_CHRONOLOGICAL] == 0:
+        status[FIRST_CHRONOLOGICAL] = status[CURSOR]
 
 
 @inlined
@@ -82,13 +89,13 @@ def _blame(progress: Progress, block: int, earlier: int) -> None:
         progress.blocks[block, HAS_CONFLICTS] = 1
 
 
-@helper
+@inlined
 def retreat(blocks: Blocks, progress: Progress, block: int, scheme: int) -> int:
     """Leave an exhausted block. Return the block whose next root is to be tried, or -1."""
     status = progress.blocks[block]
-    if scheme < GBJ or status[FIRST_FRUITFUL] > 0:
+    if scheme < GBJ or status[FIRST_CHRONOLOGICAL] > 0:
         if block > 0:
-            leave_fruitful(progress, block - 1)
+            step_past(progress, block - 1)
         return block - 1
     causes = span(blocks, block, CAUSES_START, CAUSES_END)
     target = -1

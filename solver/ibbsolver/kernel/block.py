@@ -3,7 +3,7 @@
 from . import bisection
 from .contraction import AGAIN, ATOMIC, PROVED, examine
 from .hc4 import IDLE, OUT_OF_SCOPE, set_rows
-from .jit import helper, inlined
+from .jit import inlined, pasted
 from .layout import (
     FRIENDS_END,
     ROWS_END,
@@ -22,6 +22,7 @@ from .layout import (
     scatter,
     span,
 )
+from .memo import record
 from .roots import add_proved, add_undecided
 from .shaving import Shaver
 from .state import (
@@ -29,8 +30,11 @@ from .state import (
     BLOCK_SOLVES,
     CAPACITY,
     CLUSTERS,
+    MEMO_CREDIT,
     PENDING,
     READY,
+    SOLVE,
+    SOLVED_AT,
     Progress,
     Settings,
     entry_at,
@@ -40,8 +44,7 @@ from .state import (
 @inlined
 def start_solving(blocks: Blocks, progress: Progress, block: int) -> None:
     status = progress.blocks[block]
-    status[READY] = status[CLUSTERS] = 0
-    status[PENDING] = 1
+    status[READY], status[PENDING], status[SOLVE] = 0, 1, status[SOLVED_AT]
     progress.coarseness[block] = 1.0
     progress.counters[BLOCK_SOLVES] += 1
     whole = entry_at(blocks, progress, block, status[CAPACITY] - 1)
@@ -62,7 +65,7 @@ def _push(blocks: Blocks, progress: Progress, block: int) -> None:
     gather(progress.box, span(blocks, block, UNKNOWNS_START, FRIENDS_END), top)
 
 
-@helper
+@pasted
 def search_block(
     tape: Tape,
     network: Network,
@@ -112,5 +115,7 @@ def search_block(
     if status[PENDING] == 0:
         status[READY] += status[CLUSTERS]
         status[CLUSTERS] = 0
+        if status[MEMO_CREDIT] > 0:
+            record(blocks, progress, block)
     set_rows(work.row_state, rows, OUT_OF_SCOPE)
     close_columns(work.column, scope)

@@ -4,11 +4,12 @@ from . import bisection, monotonic
 from .arithmetic import INF
 from .evaluate import CONTINUOUS, evaluate
 from .hc4 import propagate
-from .jit import helper, inlined
+from .jit import helper, inlined, pasted
 from .layout import (
     CONDITIONS_END,
     EQUATIONS_END,
     FRIENDS_END,
+    HINTS_END,
     ROWS_END,
     ROWS_START,
     UNKNOWNS_END,
@@ -78,7 +79,7 @@ def _first_open_stage(stages: Blocks, box: Floats, precision: Floats, coarseness
     return -1
 
 
-@helper
+@pasted
 def _narrow_by_newton(
     tape: Tape,
     work: Work,
@@ -106,7 +107,7 @@ def _narrow_by_newton(
     return outcome
 
 
-@helper
+@pasted
 def examine(
     tape: Tape,
     network: Network,
@@ -126,8 +127,14 @@ def examine(
     box, precision, coarseness = progress.box, network.precision, progress.coarseness[block]
     unknowns = span(blocks, block, UNKNOWNS_START, UNKNOWNS_END)
     equations = span(blocks, block, ROWS_START, EQUATIONS_END)
-    if not propagate(tape, network, work, box, span(blocks, block, ROWS_START, ROWS_END)):
+    # Hints come first, as they leave the equations little to do.
+    hints = span(blocks, block, CONDITIONS_END, HINTS_END)
+    if len(hints) > 0 and not propagate(tape, network, work, box, hints):
         return REFUTED
+    if len(hints) == 0 or total_width(box, unknowns, precision) > 1.0:
+        rows = span(blocks, block, ROWS_START, ROWS_END)
+        if not propagate(tape, network, work, box, rows):
+            return REFUTED
     if total_width(box, unknowns, precision) == INF:
         for row in span(blocks, block, ROWS_START, CONDITIONS_END):
             if monotonic.is_refuted(tape, row, network.bounds, box, work):

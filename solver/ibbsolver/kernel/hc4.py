@@ -10,7 +10,7 @@ from . import opcodes as op
 from . import operations, reverse
 from .arithmetic import INF, Pair
 from .evaluate import UNDEFINED, last_position, second_operand, sweep_forward
-from .jit import helper, inlined, unsigned
+from .jit import helper, inlined, pasted, unsigned
 from .layout import (
     CODE,
     FIRST,
@@ -47,7 +47,7 @@ def _narrow(values: Floats, narrowed: NDArray[np.bool_], position: Any, bound: P
     return new[0] <= new[1]
 
 
-@inlined
+@pasted
 def _sweep_backward(tape: Tape, row: int, allowed: Pair, work: Work) -> bool:
     """Push the allowed values of the row down to its symbols. False if nothing is left."""
     steps, values, narrowed = tape.steps, work.values, work.narrowed

@@ -4,7 +4,7 @@ A root is passed on as the box that it is, never as its midpoint, so no solution
 solution is certified exactly when all its roots are.
 """
 
-from .backtracking import arrive, leave_fruitful, retreat, tick
+from .backtracking import arrive, retreat, step_past, tick
 from .block import is_full, search_block
 from .jit import entry, inlined
 from .layout import (
@@ -24,6 +24,7 @@ from .layout import (
     span,
     width,
 )
+from .lookahead import can_go_on, note_return, should_look_ahead
 from .shaving import Shaver
 from .state import (
     ASSIGNED,
@@ -35,6 +36,7 @@ from .state import (
     LEVEL,
     PENDING,
     READY,
+    SOLUTIONS,
     UNCHECKED,
     Progress,
     Settings,
@@ -102,8 +104,9 @@ def advance(
         if block == len(blocks.table):
             verdicts[counters[FOUND]] = _record(blocks, progress, boxes[counters[FOUND]])
             counters[FOUND] += 1
+            counters[SOLUTIONS] += 1
             counters[LEVEL], counters[IS_ARRIVING] = block - 1, 0
-            leave_fruitful(progress, block - 1)
+            step_past(progress, block - 1)
             continue
         if counters[IS_ARRIVING]:
             arrive(blocks, progress, block, settings.backtracking)
@@ -113,8 +116,14 @@ def advance(
             counters[LEVEL], counters[IS_ARRIVING] = block + 1, 1
             if not _assign(blocks, progress, block, network.precision, settings.tight_width):
                 return BLURRED
+            is_due = should_look_ahead(progress, block, work.effort[0]) and settings.looks_ahead
+            if is_due and not can_go_on(tape, network, blocks, work, progress, block):
+                counters[LEVEL], counters[IS_ARRIVING] = block, 0
+                step_past(progress, block)
         elif status[PENDING] == 0:
             counters[LEVEL] = retreat(blocks, progress, block, settings.backtracking)
+            if counters[LEVEL] >= 0:
+                note_return(progress, counters[LEVEL], work.effort[0])
         elif is_full(progress, block):
             return NEEDS_ROOM
         else:

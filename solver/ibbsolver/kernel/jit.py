@@ -62,8 +62,12 @@ def inlined(function: Function) -> Function:
     return function
 
 
-def view(function: Function) -> Function:
-    """A helper that returns a slice, which numba allows here only by pasting it into the caller."""
+def pasted(function: Function) -> Function:
+    """A helper whose source is pasted into its caller, and which Python does not call.
+
+    Only these can return a slice. They also suit a large function with one caller, because numba
+    compiles all that a helper calls anew for each helper.
+    """
     return cast(Function, _numba.njit(inline="always")(function)) if COMPILED else function
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from .arithmetic import Pair
-from .jit import inlined, view
+from .jit import inlined, pasted
 
 Floats = NDArray[np.float64]
 Integers = NDArray[np.int64]
@@ -154,7 +154,7 @@ class Blocks(NamedTuple):
     items: Integers  # symbols, tape rows, and the earlier blocks whose values a block depends on
 
 
-@view
+@pasted
 def span(blocks: Blocks, block: int, first: int, last: int) -> Integers:
     """The items of a block between two columns of the table."""
     return blocks.items[blocks.table[block, first] : blocks.table[block, last]]

@@ -2,7 +2,7 @@
 
 from . import arithmetic as ia
 from .contraction import VIOLATED, judge_conditions
-from .jit import helper, inlined
+from .jit import helper, inlined, pasted
 from .layout import (
     CONDITIONS_END,
     EQUATIONS_END,
@@ -96,7 +96,7 @@ def add_undecided(blocks: Blocks, progress: Progress, block: int, precision: Flo
     cluster[len(cluster) - 1, 1] = atoms
 
 
-@helper
+@pasted
 def add_proved(
     tape: Tape,
     network: Network,

@@ -7,7 +7,7 @@ from typing import NamedTuple
 from . import arithmetic as ia
 from .arithmetic import INF
 from .hc4 import propagate
-from .jit import COMPILED, helper, inlined
+from .jit import COMPILED, helper, inlined, pasted
 from .layout import Floats, Integers, Network, Tape, Work, gather, get, put, scatter, width
 
 _SLICES = 8
@@ -34,7 +34,7 @@ def _cut(lower: float, upper: float, index: int) -> float:
     return upper if index == _SLICES else min(lower + (upper - lower) * (index / _SLICES), upper)
 
 
-@helper
+@pasted
 def _shave_one(
     tape: Tape,
     network: Network,

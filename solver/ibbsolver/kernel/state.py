@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from .jit import inlined, view
+from .jit import inlined, pasted
 from .layout import FRIENDS_END, UNKNOWNS_START, Blocks, Floats, Integers
 
 BT, BT_PLUS, GBJ, GPB = range(4)
@@ -16,6 +16,7 @@ CERTIFIED, UNCHECKED, POSSIBLE, SPREAD = range(4)
 class Settings(NamedTuple):
     backtracking: int
     shaving: int
+    looks_ahead: bool
     newton_on_stages: bool  # with stages: on the stage being split, not on the whole block
     tight_width: float  # in precisions; a wider certified root asks to be tightened
 
@@ -31,13 +32,19 @@ ASSIGNED = 6  # the root last written to the box, or -1
 CHANGED_AT = 7  # the time at which that value last changed
 SOLVED_AT = 8  # the time at which this solve began, or 0
 VISITED_AT = 9  # the time at which the search last stood here
-FIRST_FRUITFUL = 10  # one more than the first root that led to a solution, or 0
+FIRST_CHRONOLOGICAL = 10  # one more than the first root whose nogood mentions all blocks
 HAS_CONFLICTS = 11
-PROGRESS_COLUMNS = 12
+SOLVE = 12  # names the solve that gave the roots
+MEMO_CREDIT = 13  # the block is remembered while this is positive
+ENTRY_EFFORT = 14  # the effort and the number of solutions when the search last went below it
+ENTRY_SOLUTIONS = 15
+WASTED_EFFORT = 16  # of the last search below it that found nothing
+PROGRESS_COLUMNS = 17
 
 # Entries of Progress.counters.
-LEVEL, CLOCK, IS_ARRIVING, FOUND, BISECTIONS, BLOCK_SOLVES, BACKJUMPS = range(7)
-COUNTERS = 7
+LEVEL, CLOCK, IS_ARRIVING, FOUND, MEMO_END, LOOKAHEAD_EFFORT = range(6)
+SOLUTIONS, BISECTIONS, BLOCK_SOLVES, BACKJUMPS = range(6, 10)
+COUNTERS = 10
 
 
 class Progress(NamedTuple):
@@ -51,11 +58,19 @@ class Progress(NamedTuple):
     coarseness: Floats  # of each block: the width of an atomic box, in precisions
     shaving: Integers
     spare: Floats
+    seeds: Integers
+    memo: Floats
+    memo_index: Integers
 
 
-@view
+@inlined
+def entry_rows(blocks: Blocks, block: int) -> int:
+    return int(blocks.table[block, FRIENDS_END] - blocks.table[block, UNKNOWNS_START] + 1)
+
+
+@pasted
 def entry_at(blocks: Blocks, progress: Progress, block: int, index: int) -> Floats:
-    rows = blocks.table[block, FRIENDS_END] - blocks.table[block, UNKNOWNS_START] + 1
+    rows = entry_rows(blocks, block)
     start = progress.blocks[block, REGION] + index * rows
     return progress.store[start : start + rows]
 

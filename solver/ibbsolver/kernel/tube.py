@@ -13,7 +13,7 @@ from . import arithmetic as ia
 from .affine import Forms, radius_of, spread
 from .evaluate import last_position
 from .floats import polish
-from .jit import entry, helper, inlined
+from .jit import entry, inlined, pasted
 from .layout import (
     CONDITIONS_END,
     EQUATIONS_END,
@@ -55,7 +55,7 @@ def _place(forms: Forms, box: Floats, symbol: int, centre: ia.Pair, count: int) 
     put(box, symbol, spread(centre, radius_of(forms.weights[symbol], 0, count)))
 
 
-@helper
+@pasted
 def _predict(
     tape: Tape,
     work: Work,
@@ -93,7 +93,7 @@ def _predict(
     return True
 
 
-@helper
+@pasted
 def _bound_error(
     tape: Tape,
     work: Work,

@@ -62,6 +62,8 @@ class Graph:
     def unary(self, code: int, x: int, exponent: int = 0) -> int:
         value = self._values.get(x)
         if value is not None:
+            if code == op.NEG:
+                return self.constant((0.0 - value[1], 0.0 - value[0]))
             if value == ZERO and code in _EXACT_AT_ZERO:
                 return self.constant((_EXACT_AT_ZERO[code], _EXACT_AT_ZERO[code]))
             if code == op.SQR and value[0] == value[1]:

@@ -79,7 +79,7 @@ def bounds(value: Interval | Fraction | float) -> arithmetic.Pair:
     """The narrowest pair of floats around an interval or a finite number."""
     if isinstance(value, Interval):
         return value.lower, value.upper
-    if isinstance(value, int | Fraction):
+    if not isinstance(value, float) and isinstance(value, int | Fraction):
         return _enclose_exact(value)
     number = float(value)
     if not math.isfinite(number):

@@ -35,9 +35,14 @@ def framework_of(system: System, block: Block) -> Framework | None:
     """None unless every equation reads (xa - xb)^2 + (ya - yb)^2 = a given value."""
     graph = system.graph
     unknowns = {graph.symbol(unknown) for unknown in block.unknowns}
+    roots = [system.constraints[row].expression.node for row in block.equations]
+    varying = set(unknowns)
+    for node in graph.below(roots):
+        if not varying.isdisjoint(graph.operands(node)):
+            varying.add(node)
     distances = []
-    for row in block.equations:
-        distance = _read_distance(graph, system.constraints[row].expression.node, unknowns)
+    for root in roots:
+        distance = _read_distance(graph, root, varying)
         if distance is None:
             return None
         distances.append(distance)
@@ -67,35 +72,35 @@ def framework_of(system: System, block: Block) -> Framework | None:
 
 
 def _read_distance(
-    graph: Graph, root: int, unknowns: set[int]
+    graph: Graph, root: int, varying: set[int]
 ) -> tuple[list[_Difference], Expr] | None:
-    terms, rest = _split_sum(graph, root, unknowns)
+    terms, rest = _split_sum(graph, root, varying)
     signs = {sign for sign, _ in terms}
     if len(terms) != 2 or len(signs) != 1 or any(graph.nodes[t][0] != op.SQR for _, t in terms):
         return None
     differences = []
     for _, term in terms:
-        ends, offset = _split_sum(graph, graph.nodes[term][1], unknowns)
-        if not ends or any(node not in unknowns for _, node in ends):
+        ends, offset = _split_sum(graph, graph.nodes[term][1], varying)
+        if not ends or any(graph.nodes[node][0] != op.SYMBOL for _, node in ends):
             return None
         if len(ends) == 1:
-            differences.append((ends[0][1], (offset * -ends[0][0]).node))
-        elif len(ends) == 2 and ends[0][0] != ends[1][0] and graph.value(offset.node) == (0, 0):
+            differences.append((ends[0][1], _negated(graph, offset, ends[0][0])))
+        elif len(ends) == 2 and ends[0][0] != ends[1][0] and graph.value(offset) == (0, 0):
             differences.append((ends[0][1], ends[1][1]))
         else:
             return None
-    return differences, rest * -signs.pop()
+    return differences, Expr(graph, _negated(graph, rest, signs.pop()))
 
 
-def _split_sum(graph: Graph, root: int, unknowns: set[int]) -> tuple[list[tuple[int, int]], Expr]:
+def _split_sum(graph: Graph, root: int, varying: set[int]) -> tuple[list[tuple[int, int]], int]:
     """The signed terms that hold unknowns, and the sum of the others. No terms if too many."""
-    terms, rest, pending = [], Expr(graph, graph.constant((0.0, 0.0))), [(1, root)]
+    terms, rest, pending = [], graph.constant((0.0, 0.0)), [(1, root)]
     for sign, node in pending:
         code, first, second = graph.nodes[node]
         if len(pending) > _MOST_TERMS:
             return [], rest
-        if unknowns.isdisjoint(graph.below([node])):
-            rest = rest + Expr(graph, node) if sign > 0 else rest - Expr(graph, node)
+        if node not in varying:
+            rest = graph.binary(op.ADD if sign > 0 else op.SUB, rest, node)
         elif code in (op.ADD, op.SUB):
             pending += [(sign, first), (sign if code == op.ADD else -sign, second)]
         elif code == op.NEG:
@@ -103,3 +108,8 @@ def _split_sum(graph: Graph, root: int, unknowns: set[int]) -> tuple[list[tuple[
         else:
             terms.append((sign, node))
     return terms, rest
+
+
+def _negated(graph: Graph, node: int, sign: int) -> int:
+    """What a term of this sign must equal, if it and the node add up to zero."""
+    return graph.unary(op.NEG, node) if sign > 0 else node
