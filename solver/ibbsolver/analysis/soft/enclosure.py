@@ -23,16 +23,19 @@ from .separable import IDENTITY, RECIPROCAL, Separable, image
 
 # Each halving quarters the overestimate at an extreme.
 _ISOLATION_DEPTH = 5
+_Piece = tuple[Pair, Pair, Pair]  # domain, slope and offset
 
 
 def enclose(form: Separable, pieces: int = 1) -> Rows:
     """The rows for Gauss-Seidel, with each variable's range cut into equal pieces."""
     ranges = form.box.tolist()
-    cuts = functools.cache(lambda variable: _cuts(*ranges[variable], pieces))
+    cuts = functools.cache(lambda variable: _cuts(ranges[variable], pieces))
     chord_of = functools.cache(chord)
-    row_start, columns, entries = [0], [], []
+    row_start = [0]
+    columns: list[int] = []
+    entries: list[list[_Piece]] = []
     for row in form.rows:
-        by_variable: dict[int, list[tuple[Pair, Pair, Pair]]] = {}
+        by_variable: dict[int, list[_Piece]] = {}
         for (variable, code, exponent), coefficient in row.terms.items():
             entry = by_variable.setdefault(variable, [(x, ZERO, ZERO) for x in cuts(variable)])
             for k, (x, slope, offset) in enumerate(entry):
@@ -51,7 +54,7 @@ def enclose(form: Separable, pieces: int = 1) -> Rows:
     return Rows(
         np.array(row_start, dtype=np.int64),
         np.array(columns, dtype=np.int64),
-        np.array(entries, dtype=float).reshape(len(columns), pieces, 3, 2),
+        np.array(entries, dtype=np.float64).reshape(len(columns), pieces, 3, 2),
         np.array([ia.neg(row.constant) for row in form.rows], dtype=float).reshape(-1, 2),
     )
 
@@ -60,7 +63,8 @@ def _plus(x: Pair, y: Pair) -> Pair:
     return y if x == ZERO else ia.add(x, y)
 
 
-def _cuts(lower: float, upper: float, pieces: int) -> list[Pair]:
+def _cuts(x: Pair, pieces: int) -> list[Pair]:
+    lower, upper = x
     if not upper - lower < math.inf:
         return [(lower, upper)] * pieces
     inner = (min(lower + (upper - lower) * k / pieces, upper) for k in range(1, pieces))

@@ -53,7 +53,7 @@ def linear_system(rows: Rows, box: Box) -> LinearSystem:
     fields = rows.pieces[:, 0]
     is_tame = (np.abs(fields[:, [SLOPE, OFFSET]]) < _HUGE).all(axis=(1, 2))
     is_tame &= (np.abs(box[rows.columns]) < _HUGE).all(axis=1)
-    is_kept = (np.abs(rows.targets) < _HUGE).all(axis=1)
+    is_kept = np.abs(rows.targets).max(axis=1) < _HUGE
     is_kept[row_of[~is_tame]] = False
     used = is_kept[row_of]
     row_of, fields = (np.cumsum(is_kept) - 1)[row_of[used]], fields[used]
@@ -114,7 +114,7 @@ def simplex_factors(
     )
     # A bound that some solution of the linear system touches cannot be narrowed.
     is_open = np.zeros((width, 2), dtype=bool)
-    is_open[list(columns)] = matrix[:, list(columns)].any(axis=0)[:, None]
+    is_open[list(columns)] = np.reshape(matrix[:, list(columns)].any(axis=0), (-1, 1))
     factors = []
     for column, side in np.argwhere(is_open).tolist():
         if not is_open[column, side] or budget.is_spent:
