@@ -17,7 +17,7 @@ _EXPORTS = {
     ".analysis.solutions": ("certify", "solve", "apply", "Solution", "Result"),
     ".analysis.diagnosis": ("diagnose", "Diagnosis"),
     ".analysis.edits": ("set_dimension",),
-    ".analysis.ranges": ("safe_range", "SafeRange"),
+    ".analysis.ranges": ("safe_range", "safe_ranges", "SafeRange"),
     ".analysis.maps": ("feasibility_map", "workspace"),
     ".assembly.drivers": ("set_drivers", "drivers"),
     ".document.study": ("study", "Study"),

@@ -27,6 +27,7 @@ _EXPORTS = {
     ".analysis.strategy": ("Strategy",),
     ".analysis.search": ("solve", "Search"),
     ".analysis.extension": ("extend",),
+    ".analysis.soft.narrowing": ("narrow",),
     ".analysis.projection": ("project", "Paving"),
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
