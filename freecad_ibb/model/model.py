@@ -59,6 +59,10 @@ class Model(abc.ABC):
     assumptions: list[str] = field(default_factory=list)
     # Joints that the document's placements do not meet, although `drawn` may.
     misfits: list[Problem] = field(default_factory=list)
+    # What the user should know, though it stands in the way of no proof.
+    notes: list[Problem] = field(default_factory=list)
+    # How closely a redundant equation must hold, relative to its scale.
+    tolerance: float = 1e-9
 
     @abc.abstractmethod
     def outline(self, values: Values) -> dict[str, list[Polyline]]:

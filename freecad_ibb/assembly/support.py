@@ -1,0 +1,82 @@
+"""Whether the parts of a mechanism are held, and what to tell the user if they are not."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterator, Sequence
+
+import networkx as nx
+
+from ..model import Problem
+from . import pairs, tree
+from .mechanism import Joint, Mechanism, Pair
+
+_LABELS_IN_A_MESSAGE = 6
+# FreeCAD's solver stays on a quarter turn only if it is exact.
+_EXACT = 1e-9
+
+
+def reviewed(mechanism: Mechanism) -> Mechanism:
+    """With its spare parts found, and with the problems and notes about how it is held."""
+    joined = {part for joint in mechanism.joints for part in joint.parts}
+    spare = tuple(part for part in mechanism.parts if part not in joined)
+    joints = tuple(_as_freecad_keeps(mechanism, joint) for joint in mechanism.joints)
+    notes = [
+        Problem(
+            f"{joint.source.label} is a quarter turn from its frames. FreeCAD leaves it so, and "
+            "it is taken as drawn.",
+            joint.source,
+        )
+        for joint in joints
+        if joint.is_quarter_turned
+    ]
+    problems = (*mechanism.problems, *_problems(mechanism, spare))
+    if spare and not problems:
+        stay = "it is left where it is" if len(spare) == 1 else "they are left where they are"
+        notes.append(Problem(f"{_not_connected(mechanism, spare)} by any joint, so {stay}."))
+    return dataclasses.replace(
+        mechanism, joints=joints, spare=spare, problems=problems, notes=tuple(notes)
+    )
+
+
+def _problems(mechanism: Mechanism, spare: Sequence[str]) -> Iterator[Problem]:
+    label = mechanism.label
+    grounds = sum(joint.pair is Pair.GROUND for joint in mechanism.joints)
+    if not mechanism.parts:
+        yield Problem(f"{label} has no parts.")
+        return
+    if not grounds:
+        yield Problem(f"{label} has no grounded part. Ground the part that should stay still.")
+    if any(problem.source for problem in mechanism.problems):
+        return  # the joint that could not be read may be the one that holds the rest
+    held = tree.connected(mechanism.joints)
+    floating = [part for part in mechanism.parts if part not in held and part not in spare]
+    if spare and grounds == len(mechanism.joints):
+        loose = f", and {_not_connected(mechanism, spare)}" if grounds else ""
+        yield Problem(f"{label} has no active joints between its parts{loose}.")
+    elif floating and grounds:
+        yield Problem(
+            f"{_not_connected(mechanism, floating)}, so FreeCAD ignores the joints there."
+        )
+
+
+def _not_connected(mechanism: Mechanism, parts: Sequence[str]) -> str:
+    labels = [mechanism.parts[part].label for part in parts[:_LABELS_IN_A_MESSAGE]]
+    more = f" and {len(parts) - len(labels)} more" if len(parts) > len(labels) else ""
+    return f"{', '.join(labels)}{more} {'is' if len(parts) == 1 else 'are'} not connected to ground"
+
+
+def _as_freecad_keeps(mechanism: Mechanism, joint: Joint) -> Joint:
+    """At right angles, FreeCAD's equation for a Fixed joint's turn has no slope, and is dropped.
+
+    The parts are still fixed to each other. Only where no loop runs through the joint can that
+    contradict nothing else.
+    """
+    if joint.pair is not Pair.FIXED:
+        return joint
+    turned = dataclasses.replace(joint, is_quarter_turned=True)
+    if pairs.gap(turned, joint.relative(mechanism.placements)).angle > _EXACT:
+        return joint
+    graph = nx.Graph([other.parts for other in mechanism.joints if other is not joint])
+    graph.add_nodes_from(joint.parts)
+    return joint if nx.has_path(graph, *joint.parts) else turned
