@@ -1,0 +1,1 @@
+"""Tolerance analysis: text -> ranges and measures -> proved worst case and estimates -> words."""

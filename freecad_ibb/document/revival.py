@@ -1,0 +1,43 @@
+"""Wakes stored objects whose document was saved without the add-on, which erases their proxies.
+
+Imported at FreeCAD's start-up, so it loads nothing else until it meets such an object.
+"""
+
+import contextlib
+import importlib
+from typing import Any
+
+import FreeCAD
+
+KIND_PROPERTY = "IBBKind"
+
+
+def stored_objects(document: Any) -> list[Any]:
+    features = document.findObjects("App::FeaturePython")
+    return [obj for obj in features if hasattr(obj, KIND_PROPERTY)]
+
+
+class _Reviver:
+    def slotActivateDocument(self, document: Any) -> None:
+        """FreeCAD activates a document when it has opened it."""
+        if not document.Restoring:
+            for obj in stored_objects(document):
+                if obj.Proxy is None:
+                    _revive(obj)
+
+    slotBeforeRecomputeDocument = slotActivateDocument
+
+
+def _revive(obj: Any) -> None:
+    stored = importlib.import_module(".stored", __package__)
+    # A newer format or a missing dependency is reported when the object is used.
+    with contextlib.suppress(stored.Error, ImportError):
+        stored.handle(obj).check_currency()
+
+
+_reviver = _Reviver()
+
+
+def install() -> None:
+    FreeCAD.removeDocumentObserver(_reviver)
+    FreeCAD.addDocumentObserver(_reviver)
