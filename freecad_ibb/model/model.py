@@ -61,6 +61,8 @@ class Model(abc.ABC):
     misfits: list[Problem] = field(default_factory=list)
     # What the user should know, though it stands in the way of no proof.
     notes: list[Problem] = field(default_factory=list)
+    # Keys of constraints that FreeCAD writes as a double root, and so meets only roughly.
+    blunt: frozenset[int | str] = frozenset()
     # How closely a redundant equation must hold, relative to its scale.
     tolerance: float = 1e-9
 
