@@ -9,7 +9,8 @@ import numpy as np
 from ..kernel.layout import Floats
 from ..model.system import System, Values
 from ..structure.rank import Elimination
-from .evaluation import Evaluator
+from .budget import Budget
+from .evaluation import Evaluator, point_box
 
 _NEWTON_STEPS = 30
 _LONGEST_STEP = 0.5
@@ -21,7 +22,8 @@ _LEAST_ZERO = 1e-6
 class Linearisation:
     """`tolerance` is how closely the equations are meant to hold, relative to their scales."""
 
-    def __init__(self, system: System, tolerance: float) -> None:
+    def __init__(self, system: System, tolerance: float, budget: Budget | None = None) -> None:
+        self._budget = budget or Budget()
         self.system = system
         self.tolerance = tolerance
         self.zero = max(_LEAST_ZERO, 10.0 * tolerance)
@@ -38,6 +40,14 @@ class Linearisation:
         """By constraint; infinite where one has no value."""
         residuals = (self.evaluator.values(points) - self._targets) / self.row_scales
         return np.where(np.isfinite(residuals), residuals, np.inf)
+
+    def failing(self, point: Values) -> list[int]:
+        """The equations that are off by more than the tolerance, and the violated inequalities."""
+        least, most = self.evaluator.enclose(point_box(point)).values.T
+        lower, upper = np.array([each[1:3] for each in self.system.constraints]).reshape(-1, 2).T
+        slack = np.where(lower == upper, self.tolerance * self.row_scales, 0.0)
+        holds = (most >= lower - slack) & (least <= upper + slack) & (least <= most)
+        return list(np.flatnonzero(~holds).tolist())
 
     def slopes(self, point: Values) -> Floats:
         """The entries of the evaluator's Jacobian, parameters included; 0 where there is none."""
@@ -71,7 +81,7 @@ class Linearisation:
         for _ in range(_NEWTON_STEPS):
             pivots = Elimination(self.matrix(point), self.zero, wanted=wanted, last_columns=held)
             worst = np.abs(residuals[list(pivots.column_of)]).max(initial=0.0)
-            if worst <= _SETTLED or worst == np.inf:
+            if worst <= _SETTLED or worst == np.inf or self._budget.is_spent:
                 break
             step = pivots.solve(dict(enumerate((-residuals).tolist())), {})
             columns, lengths = list(step), np.array(list(step.values()))

@@ -10,6 +10,7 @@ from __future__ import annotations
 import heapq
 import itertools
 import math
+import threading
 import time
 from collections import defaultdict
 from collections.abc import Iterable, Iterator
@@ -20,6 +21,7 @@ from .rank import Elimination, Matrix
 
 # The smallest pivot in a block, relative to the largest entry of its row.
 _WELL_CONDITIONED = 0.05
+_MOST_SETS = 300_000  # that the exact search keeps in memory
 
 
 class Effort(NamedTuple):
@@ -31,13 +33,14 @@ class Effort(NamedTuple):
     exact_steps: float = 30
     climbing_steps: float = 300
     seconds: float = math.inf
+    cancel: threading.Event | None = None
 
 
 HILL_CLIMBING = Effort(exact_steps=0, climbing_steps=3000)
 
 
-def exact(seconds: float) -> Effort:
-    return Effort(math.inf, HILL_CLIMBING.climbing_steps, seconds)
+def exact(seconds: float, cancel: threading.Event | None = None) -> Effort:
+    return Effort(math.inf, HILL_CLIMBING.climbing_steps, seconds, cancel)
 
 
 class OpenPlan:
@@ -50,6 +53,7 @@ class OpenPlan:
         for row, entries in self._matrix.items():
             for column in entries:
                 self._users[column].add(row)
+        self._cancel = effort.cancel or threading.Event()
         size = len(matrix) + 10
         self._search(effort.exact_steps * size, time.perf_counter() + effort.seconds)
         self.is_optimal = not self._matrix  # no regular choice has a smaller largest block
@@ -99,7 +103,9 @@ class OpenPlan:
                     heapq.heappush(queue, (len(grown), next(ticket), grown))
 
         offer(frozenset(), self._users)
-        while queue and self._matrix and steps > 0 and time.perf_counter() < deadline:
+        while queue and self._matrix and steps > 0 and len(seen) < _MOST_SETS:
+            if time.perf_counter() >= deadline or self._cancel.is_set():
+                return
             rows = heapq.heappop(queue)[2]
             if not all(row in self._matrix for row in rows):
                 continue

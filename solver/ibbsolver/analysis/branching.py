@@ -1,0 +1,179 @@
+"""The choices behind the solutions of a plan, and their number, from one known solution.
+
+A choice is a block with a second root. Solutions are counted as products wherever that is exact:
+over parts that share no unknown, and for parts whose roots merely shift with those before them.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterator, Sequence
+from typing import NamedTuple
+
+import networkx as nx
+
+from ..model.system import Box
+from ..structure.linearity import Forms, absorbs
+from ..structure.plan import Plan
+from .budget import Budget
+from .enumeration import Enumeration
+from .results import Result, Solution
+from .strategy import Strategy
+
+_MOST_ROOTS = 64  # of one block
+_MOST_LISTED = 512  # solutions of a part, before it is split instead
+_DEEPEST_SPLIT = 40
+_LARGEST_UNIT = 6
+
+
+class Count(NamedTuple):
+    number: int  # of certified solutions
+    is_exact: bool = True  # there is no other
+
+    def times(self, other: Count) -> Count:
+        is_none = any(each == Count(0) for each in (self, other))
+        return Count(self.number * other.number, is_none or (self.is_exact and other.is_exact))
+
+    def plus(self, other: Count) -> Count:
+        return Count(self.number + other.number, self.is_exact and other.is_exact)
+
+
+class Choice(NamedTuple):
+    block: int
+    solution: Solution  # with another root of that block, and the blocks before it as they were
+
+
+class Branching:
+    """`known` is the box of a certified solution, and `domain` where the others are sought."""
+
+    def __init__(self, plan: Plan, known: Box, domain: Box) -> None:
+        self._plan, self._known, self._domain = plan, known, domain
+        self._budget = Budget()
+        self._near = known.mean(axis=1)
+        self._forms = Forms(plan.system)
+        self._roots_at_known: dict[int, Result] = {}
+        self._graph = nx.DiGraph()
+        self._graph.add_nodes_from(range(len(plan.blocks)))
+        for position in range(len(plan.blocks)):
+            read = {plan.block_of.get(symbol, position) for symbol in self._reads([position])}
+            self._graph.add_edges_from((other, position) for other in read - {position})
+
+    def choices(self, budget: Budget) -> Iterator[Choice]:
+        """Each other root of a block with which the blocks after it can be solved."""
+        self._budget = budget
+        for position, block in enumerate(self._plan.blocks):
+            if budget.is_spent:
+                return
+            own = list(block.unknowns)
+            for root in self._roots(position, self._known).solutions:
+                is_apart = (root.box[own, 0] > self._known[own, 1]) | (
+                    root.box[own, 1] < self._known[own, 0]
+                )
+                if root.certified and is_apart.any():
+                    later = sorted(nx.descendants(self._graph, position))
+                    found = self._search(later, root.box, 1).solutions if later else [root]
+                    yield from (Choice(position, each) for each in found)
+
+    def count(self, budget: Budget) -> Count:
+        self._budget = budget
+        return _at_least(self._count(set(self._graph), self._known, 0), 0)
+
+    def _count(self, positions: set[int], box: Box, depth: int) -> Count:
+        """The solutions of these blocks, with all others as `box` has them."""
+        total, box = Count(1), box if box is self._known else box.copy()
+        for position in sorted(positions):
+            if self._budget.is_spent:
+                return Count(0, False)
+            if positions.isdisjoint(self._graph.predecessors(position)):
+                roots = self._roots(position, box)
+                if _counted(roots) == Count(1):
+                    positions.remove(position)
+                    box = box if box is self._known else roots.solutions[0].box
+        for position in sorted(positions, reverse=True):
+            unit = self._shifting_unit(position, positions) if position in positions else None
+            if unit is not None:
+                total = total.times(
+                    _at_least(_counted(self._search(unit, box, _MOST_LISTED)), depth)
+                )
+                positions.difference_update(unit)
+        parts = nx.weakly_connected_components(self._graph.subgraph(positions))
+        for part in sorted(parts, key=len):
+            if self._budget.is_spent:  # the known solution stands in for the parts that are left
+                return total.times(Count(int(depth == 0), False))
+            total = total.times(_at_least(self._count_connected(sorted(part), box, depth), depth))
+        return total
+
+    def _count_connected(self, part: list[int], box: Box, depth: int) -> Count:
+        listed = self._search(part, box, _MOST_LISTED)
+        if len(listed.solutions) < _MOST_LISTED or len(part) == 1 or depth >= _DEEPEST_SPLIT:
+            return _counted(listed)
+        # The block that most others hang on is the likeliest to leave independent parts.
+        firsts = [each for each in part if set(self._graph.predecessors(each)).isdisjoint(part)]
+        first = max(firsts, key=lambda each: len(nx.descendants(self._graph, each)))
+        roots = self._roots(first, box)
+        total = Count(0, _counted(roots).is_exact)
+        for root in roots.solutions:
+            if self._budget.is_spent:
+                total = total._replace(is_exact=False)
+            elif root.certified:
+                total = total.plus(self._count(set(part) - {first}, root.box, depth + 1))
+        return total if total.is_exact else Count(max(total.number, _counted(listed).number), False)
+
+    def _shifting_unit(self, leaf: int, positions: set[int]) -> list[int] | None:
+        """A last block, with some that serve it alone, whose count no other block changes."""
+        unit = {leaf}
+        if not positions.isdisjoint(self._graph.successors(leaf)):
+            return None
+        while len(unit) <= _LARGEST_UNIT:
+            parents = {
+                p for each in unit for p in self._graph.predecessors(each)
+            } & positions - unit
+            inputs = self._unknowns(parents)
+            if absorbs(self._forms, self._rows(unit), self._unknowns(unit), inputs):
+                return sorted(unit)
+            private = [p for p in parents if positions.intersection(self._graph[p]) <= unit]
+            if not private:
+                return None
+            unit.add(min(private, key=self._graph.in_degree))
+        return None
+
+    def _roots(self, position: int, box: Box) -> Result:
+        if box is not self._known:
+            return self._search([position], box, _MOST_ROOTS)
+        if position not in self._roots_at_known:
+            self._roots_at_known[position] = self._search([position], box, _MOST_ROOTS)
+        return self._roots_at_known[position]
+
+    def _search(self, positions: Sequence[int], box: Box, limit: int) -> Result:
+        start, own = box.copy(), sorted(self._unknowns(positions))
+        start[own] = self._domain[own]
+        return Enumeration(
+            self._plan.only(positions),
+            limit,
+            self._budget.remaining,
+            cancel=self._budget.cancel,
+            strategy=Strategy(threads=1),
+            box=start,
+            near=self._near,
+        ).result()
+
+    def _unknowns(self, positions: Collection[int]) -> set[int]:
+        return {unknown for each in positions for unknown in self._plan.blocks[each].unknowns}
+
+    def _rows(self, positions: Collection[int]) -> list[int]:
+        blocks = [self._plan.blocks[each] for each in positions]
+        return [row for block in blocks for row in block.equations + block.conditions]
+
+    def _reads(self, positions: Collection[int]) -> set[int]:
+        return {
+            symbol for row in self._rows(positions) for symbol in self._plan.symbols_by_row[row]
+        }
+
+
+def _counted(result: Result) -> Count:
+    number = sum(solution.certified for solution in result.solutions)
+    return Count(number, result.complete and number == len(result.solutions))
+
+
+def _at_least(count: Count, depth: int) -> Count:
+    """Until a choice is made, every part has the known solution, whether it was found or not."""
+    return Count(1, False) if depth == 0 and not count.number else count
