@@ -54,8 +54,17 @@ def resolve(stored: Stored, model: Model) -> dict[str, Part]:
             found[token] = by_key[place["key"]]
         elif "key" not in place:
             with contextlib.suppress(Error):
-                found[token] = model.point(place.get("point") or (place["curve"], place["end"]))
+                found[token] = _point(model, document, place)
     return found
+
+
+def _point(model: Model, document: Any, place: Record) -> Point:
+    if "curve" in place:
+        return model.point((place["curve"], place["end"]))
+    # Not by its name alone, which may be another object's label by now.
+    listed = next((each for each in model.points if each.name == place["point"]), None)
+    owner, _, where = place["point"].partition(".")
+    return listed or model.point((document.getObject(owner), where))
 
 
 def begin_following(stored: Stored) -> None:

@@ -225,9 +225,11 @@ def put_results(study: Stored, model: Model, what: int | str, name: str | None) 
         raise Error(f"{model.label} has no dimension {what!r} to watch.")
     elif name is None and what in known:
         return [what]
-    elif (point := _find_point(model, what)) is not None:
+    elif name is None and (named := re.fullmatch(r"([^=<>]*[^=<>\s])\s*=(.*)", what.strip())):
+        return put_results(study, model, named[2].strip(), named[1])
+    elif _is_point(model, what):
         axes = "xy" if model.is_planar else "xyz"
-        formulas = {f"{a}({name or what})": f"{a}({formula.quoted(point)})" for a in axes}
+        formulas = {f"{a}({name or what})": f"{a}({formula.quoted(what)})" for a in axes}
     else:
         formulas = {name or what: what}
     for each, text in formulas.items():
@@ -243,7 +245,7 @@ def _put_result(study: Stored, model: Model, name: str, text: str, others: set[s
             tokens[node.text] = study.anchor(model, part)
         elif node.text in others:
             tokens[node.text] = ""
-        elif _find_point(model, node.text):
+        elif _is_point(model, node.text):
             raise Error(f"{node.text} is a point. Use x({node.text}) or a distance().")
         elif node.text not in measures.CONSTANTS:
             valued: list[Measure | Dimension] = [*model.measures, *model.dimensions]
@@ -267,10 +269,10 @@ def _find_value(model: Model, key: int | str) -> Measure | Dimension | None:
     return next((each for each in model.latent if key in (each.key, each.name)), None)
 
 
-def _find_point(model: Model, key: str) -> str | None:
+def _is_point(model: Model, key: str) -> bool:
     with contextlib.suppress(Error):
-        return model.point(key).name
-    return None
+        return bool(model.point(key))
+    return False
 
 
 def put_limits(study: Stored, name: str, limits: Range) -> None:

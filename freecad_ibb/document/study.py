@@ -112,8 +112,8 @@ class Study(Stored):
     def watch(self, what: int | str, limits: Any = None, *, name: str | None = None) -> None:
         """Watch a reference dimension, a formula, or each coordinate of a point.
 
-        The result is called `name`, by default as it is written here. Either limit may be None.
-        Watching a name again replaces its formula and its limits.
+        The result is called `name`, or "gap" if it is written "gap = a - b", or else as it is
+        written. Either limit may be None. Watching a name again replaces its formula and limits.
         """
         model = objects.read(self.subject)
         with objects.undo_step(self.obj.Document, "Watch result"):
