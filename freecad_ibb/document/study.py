@@ -14,7 +14,7 @@ from ..analysis.specification import NO_LIMITS, Specification
 from ..analysis.tolerance import notation
 from ..errors import Error
 from ..model import Dimension, Model
-from . import entries
+from . import entries, ranging
 from .revival import KIND_PROPERTY
 from .stored import Stored
 
@@ -58,7 +58,7 @@ def specification_of(obj: Any, model: Model) -> Specification:
     return Specification(model) if found is None else found.specification(model)
 
 
-class Study(Stored):
+class Study(Stored, ranging.RangeMethods):
     """Get it with `study`. Each change is one undo step; lengths are mm and angles degrees."""
 
     KIND = "Study"
@@ -234,6 +234,7 @@ class Study(Stored):
         from ibbsolver.kernel.jit import needs_compiling
 
         entries.show_tolerances(self, model)
+        ranging.after_recompute(self, model)
         if self.obj.OutOfDate and not needs_compiling():
             from ..analysis.tolerance.analyse import analyse
 

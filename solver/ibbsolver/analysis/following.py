@@ -31,7 +31,8 @@ from .tube import Tube, tube
 CHECK_DRIFT = 1e-3
 # The shortest step, as a share of the resolution: near a lock, steps are shorter than what is left.
 _SHORTEST_STEP = 1e-3
-_MOST_STEPS = 20_000
+MOST_STEPS = 20_000
+_TOUCHING = 1e-14  # of an inequality's scale
 
 
 class Halt(enum.Enum):
@@ -84,7 +85,7 @@ def follow(
     *,
     resolution: Mapping[int, float] | None = None,
     reachable: Collection[int] = (),
-    most_steps: int = _MOST_STEPS,
+    most_steps: int = MOST_STEPS,
     budget: Budget | None = None,
 ) -> Path:
     """Move some parameters from their values in `start`, a certified box, to `target`.
@@ -151,6 +152,7 @@ class _Follower:
         finite = np.nan_to_num(self.start)
         point = 0.5 * finite[:, 0] + 0.5 * finite[:, 1]
         waypoints = [Waypoint(0.0, self.start, point, self._narrow(0.0, point).ranges)]
+        self.touched_at_start = self._touches(waypoints[0])
         step, successes, failures = 1.0, 0, 0
         halt, refusal = Halt.ARRIVED, _Refusal(1.0)
         while self.target and waypoints[-1].fraction < 1.0:
@@ -225,8 +227,12 @@ class _Follower:
         face[self.symbols] = root[self.symbols]
         return is_same_root(self.moving, face, root)
 
+    def _touches(self, here: Waypoint) -> np.ndarray:
+        inner = self.bounds + np.outer(_TOUCHING * self.scales, [1.0, -1.0])
+        return _is_outside(here.ranges[self.rows], inner)
+
     def _bounds(self, here: Waypoint) -> Floats:
-        may_touch = self.is_reachable | _is_outside(here.ranges[self.rows], self.bounds)
+        may_touch = self.is_reachable | (self.touched_at_start & self._touches(here))
         grace = (may_touch & ~self.is_check) * self.scales * CHECK_TOLERANCE
         return np.asarray(self.bounds + np.outer(grace, [-1.0, 1.0]))
 

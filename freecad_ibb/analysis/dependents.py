@@ -1,0 +1,82 @@
+"""Dimensions that an expression binds to other dimensions of the same sketch move with them."""
+
+from __future__ import annotations
+
+import math
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from ..errors import Error
+from ..model import Dimension, Kind, Model
+
+_UNITS = {Kind.LENGTH: "mm", Kind.ANGLE: "deg", Kind.NUMBER: ""}
+REFERENCE = re.compile(
+    r"(?<![\w.>#])(?:(?P<owner><<.*?>>|\w+)?\.)?Constraints"
+    r"(?:\[(?P<index>\d+)\]|\.<<(?P<quoted>.*?)>>|\.(?P<name>\w+))"
+)
+
+
+def refuse_if_bound(dimension: Dimension) -> None:
+    if dimension.expression:
+        raise Error(
+            f"{dimension.source.label} is bound to the expression {dimension.expression}. "
+            "Change what that refers to, or remove the expression."
+        )
+
+
+def with_dependents(obj: Any, model: Model, changes: Mapping[int, float]) -> dict[int, float]:
+    """These new values, by symbol, and those that FreeCAD's expressions will derive from them."""
+    values = dict(changes)
+    bound = [
+        d for d in model.dimensions if "Constraints" in d.expression and d.symbol not in values
+    ]
+    for _ in bound:  # each round follows a chain one link further
+        before = dict(values)
+        for dimension in bound:
+            text = REFERENCE.sub(lambda m: _literal(model, m, values), dimension.expression)
+            if text != dimension.expression:
+                values[dimension.symbol] = _evaluated(obj, dimension, text)
+        if values == before:
+            break
+    return values
+
+
+def rates(obj: Any, model: Model, dimension: Dimension) -> dict[int, float] | None:
+    """How fast each dependent moves with the dimension; None unless all do so steadily."""
+    unit = abs(dimension.value) or 1.0
+    try:
+        samples = [
+            (step, with_dependents(obj, model, {dimension.symbol: dimension.value + step}))
+            for step in (share * unit for share in (1.0, -0.93, -0.41, 0.07, 9.3, 1013.0))
+        ]
+    except Error:
+        return None
+    found = {s: (v - model.drawn[s]) / unit for s, v in samples[0][1].items()}
+    is_steady = all(
+        math.isclose(v, model.drawn[s] + step * found[s], rel_tol=1e-9, abs_tol=1e-9 * unit)
+        for step, values in samples
+        for s, v in values.items()
+    )
+    return {s: float(r) for s, r in found.items() if s != dimension.symbol} if is_steady else None
+
+
+def _literal(model: Model, reference: re.Match[str], values: Mapping[int, float]) -> str:
+    if reference["owner"] in (None, model.name, f"<<{model.label}>>"):
+        key = int(reference["index"]) if reference["index"] else None
+        name = reference["quoted"] or reference["name"]
+        for each in model.dimensions:
+            if each.symbol in values and (each.key == key or each.source.name == name):
+                return f"({each.kind.to_user(values[each.symbol])!r} {_UNITS[each.kind]})"
+    return reference[0]
+
+
+def _evaluated(obj: Any, dimension: Dimension, text: str) -> float:
+    try:
+        result = obj.evalExpression(text)
+        value = float(getattr(result, "Value", result))
+    except Exception:  # FreeCAD's parser raises many types
+        value = math.nan
+    if not math.isfinite(value):
+        raise Error(f"{dimension.source.label} = {dimension.expression} would have no value.")
+    return dimension.kind.from_user(value)

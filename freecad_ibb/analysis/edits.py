@@ -1,0 +1,100 @@
+"""Change a dimension and keep the shape."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Mapping
+from typing import Any
+
+from ibbsolver.analysis.budget import Budget
+from ibbsolver.analysis.following import Halt
+from ibbsolver.model.system import Values
+
+from .. import objects, quantities
+from ..errors import Error
+from ..model import Dimension, Model
+from .dependents import refuse_if_bound, with_dependents
+from .endings import Ending, assumptions, describe, shown
+from .gliding import Glider, free_symbols
+from .travel import Traveller, Trip, check_tolerance
+
+TIMEOUT = 30.0
+
+
+def set_dimension(
+    obj: Any, dimension: int | str, value: float | str, *, timeout: float | None = TIMEOUT
+) -> None:
+    """Give a dimension, or a driving joint, a new value without flipping the drawn shape.
+
+    The shape is followed there by certified steps and written in one undo step. If it cannot be,
+    `Error` gives the limit and what sets it, and nothing changes.
+    """
+    model = objects.read(obj).varying([dimension])
+    chosen = model.dimension(dimension)
+    changes = planned(obj, model, chosen, quantities.to_model(value, chosen.kind))
+    commit(obj, model, reach(Traveller(model), chosen, changes, Budget(timeout)), changes)
+
+
+def planned(obj: Any, model: Model, dimension: Dimension, value: float) -> dict[int, float]:
+    """The new values by symbol, in the Model's units. Call it on the main thread."""
+    refuse_if_bound(dimension)
+    return with_dependents(obj, model, {dimension.symbol: value})
+
+
+def reach(
+    traveller: Traveller, dimension: Dimension, changes: Mapping[int, float], budget: Budget
+) -> Values:
+    """The drawn shape at the new values. It touches no document."""
+    trips, tried = [], equivalents(dimension, changes[dimension.symbol])
+    for value in tried:
+        trips.append(
+            traveller.go({**changes, dimension.symbol: value}, budget, may_touch_limits=True)
+        )
+        if trips[-1].has_arrived:
+            return trips[-1].values
+    drawn, model = traveller.drawn, traveller.model
+    if drawn.held_bearings or free_symbols(model, drawn.held):
+        values = Glider(model, check_tolerance(drawn.system), budget).to(drawn.point, changes)
+        if values is not None:
+            return values
+    short = [abs(v - trip.values[dimension.symbol]) for v, trip in zip(tried, trips, strict=True)]
+    raise Error(_refusal(traveller, dimension, changes, trips[short.index(min(short))], budget))
+
+
+def equivalents(dimension: Dimension, value: float) -> list[float]:
+    """The value, then the two within a period of the present one that give the same equations."""
+    if not dimension.period:
+        return [value]
+    ahead = dimension.value + (value - dimension.value) % dimension.period
+    near = sorted((ahead, ahead - dimension.period), key=lambda v: abs(v - dimension.value))
+    others = [each for each in near if abs(each - value) > 0.5 * dimension.period]
+    return [value, *others]
+
+
+def commit(obj: Any, model: Model, values: Values, changes: Mapping[int, float]) -> None:
+    keyed = {d.key: changes[d.symbol] for d in model.dimensions if d.symbol in changes}
+    with objects.undo_step(obj.Document, "Set dimension"):
+        objects.write(obj, model, values, keyed)
+
+
+def _refusal(
+    traveller: Traveller,
+    dimension: Dimension,
+    changes: Mapping[int, float],
+    trip: Trip,
+    budget: Budget,
+) -> str:
+    kind, path = dimension.kind, trip.paths[-1]
+    unfinished = budget.reason if budget.is_spent else "it takes too many steps"
+    limit = float(trip.values[dimension.symbol])
+    if dimension.period and abs(limit) > dimension.period > abs(changes[dimension.symbol]):
+        limit = math.fmod(limit, dimension.period)
+    end = describe(traveller.drawn, path, kind.to_user(limit), unfinished)
+    wanted = shown(kind.to_user(changes[dimension.symbol]), kind, places=9)
+    opening = f"{dimension.source.label} was not set to {wanted}"
+    if path.halt is Halt.UNFINISHED:
+        return f"{opening}: the shape was followed to {shown(end.value, kind)}, and {unfinished}."
+    if end.kind is Ending.CONFLICT and len(path.waypoints) < 3:
+        return f"{opening}: if it changes alone, {end.reason}."
+    sentences = [f"{opening}: its limit is {shown(end.value, kind)}, where {end.reason}."]
+    return " ".join([*sentences, *assumptions(traveller.drawn, changes)])

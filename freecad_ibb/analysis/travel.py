@@ -1,0 +1,150 @@
+"""Carry the drawn shape of a Model to other values of its dimensions, with proofs."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+from collections.abc import Mapping
+from typing import NamedTuple
+
+import numpy as np
+
+from ibbsolver.analysis.budget import Budget
+from ibbsolver.analysis.certificate import certificate
+from ibbsolver.analysis.following import MOST_STEPS, Halt, Path, downstream, follow
+from ibbsolver.analysis.obstacle import obstacle
+from ibbsolver.analysis.squaring import square
+from ibbsolver.model.system import Box, System, Values
+from ibbsolver.structure.decomposition import CHECK_TOLERANCE
+from ibbsolver.structure.plan import Plan
+
+from ..model import Kind, Model
+from .drawn import at_drawn
+
+_MOST_LEGS = 24
+_EQUATIONS_TO_TRY = 4
+_SAME_POSITION = 1e-5  # of each symbol's scale
+
+
+class Trip(NamedTuple):
+    """One path, or several where other equations had to take over from redundant ones."""
+
+    paths: list[Path]
+
+    @property
+    def has_arrived(self) -> bool:
+        return self.paths[-1].has_arrived
+
+    @property
+    def values(self) -> Values:
+        """Of the last shape that was proved."""
+        return self.paths[-1].end.point
+
+    @property
+    def drift(self) -> float:
+        return max(path.drift for path in self.paths)
+
+
+class Traveller:
+    """Free degrees of freedom are held as drawn. Threads may share it."""
+
+    def __init__(self, model: Model, *, hold_directions: bool = True) -> None:
+        self.model = model
+        self.drawn = at_drawn(model, hold_directions=hold_directions)
+        self._resolution = {d.symbol: resolution(model, d.kind) for d in model.dimensions}
+
+    def go(
+        self,
+        target: Mapping[int, float],
+        budget: Budget,
+        *,
+        may_touch_limits: bool = False,
+        most_steps: int = MOST_STEPS,
+    ) -> Trip:
+        """Move these symbols. Raises `Error` unless the part that they move is certified."""
+        self.require(target)
+        plan, box = self.drawn.plan, self.drawn.box
+        # Rounding must not keep a joint from being driven exactly to its limit.
+        own_limits = [r for r, read in enumerate(plan.symbols_by_row) if set(read) <= set(target)]
+        paths: list[Path] = []
+        for _ in range(_MOST_LEGS):
+            for leg_plan, start in _other_charts(paths[-1]) if paths else [(plan, box)]:
+                path = follow(
+                    leg_plan,
+                    start,
+                    target,
+                    resolution=self._resolution,
+                    reachable=own_limits if may_touch_limits else (),
+                    most_steps=most_steps,
+                    budget=budget,
+                )
+                if not paths or path.has_arrived or path.end.fraction > path.resolution:
+                    paths.append(path)
+                    break
+            else:
+                break
+            if path.halt is not Halt.SINGULAR or not self.drawn.checks:
+                break
+        return Trip(paths)
+
+    def require(self, symbols: Mapping[int, object]) -> None:
+        """A singular spot elsewhere in the drawing is no obstacle."""
+        drawn, found = self.drawn, self.drawn.certificate
+        if drawn.certified:
+            return
+        moving = downstream(drawn.plan, symbols)
+        needed = set(drawn.plan.ancestors(list(moving.last_reader)))
+        is_elsewhere = bool(found.unproved_blocks or found.undecided)
+        is_elsewhere &= needed.isdisjoint(found.unproved_blocks)
+        is_as_drawn = is_same_shape(self.model, self.model.drawn, drawn.point, 1e-4)
+        if self.model.unsupported or found.violated or not (is_elsewhere and is_as_drawn):
+            drawn.require()
+
+
+def resolution(model: Model, kind: Kind) -> float:
+    """How close to the true end of a range its proved end comes, in the Model's units."""
+    if kind is Kind.LENGTH:
+        return min(0.01, 1e-3 * model.size)
+    return math.radians(0.01) if kind is Kind.ANGLE else 1e-4
+
+
+def is_same_shape(model: Model, first: Values, second: Values, share: float = 1e-7) -> bool:
+    one, other = model.signature(first), model.signature(second)
+    return one.shape == other.shape and np.allclose(one, other, rtol=0, atol=share * model.size)
+
+
+def placed(model: Model, values: Values) -> Model:
+    """The model as it would be read in this shape, with these values of its parameters."""
+    given = {k: float(values[k]) for k, s in enumerate(model.system.symbols) if s.is_parameter}
+    dimensions = [dataclasses.replace(d, value=float(values[d.symbol])) for d in model.dimensions]
+    system = model.system.with_parameters(given)
+    return dataclasses.replace(model, system=system, drawn=np.array(values), dimensions=dimensions)
+
+
+def check_tolerance(system: System) -> float:
+    """That of the system's checks, relative to their scales."""
+    shares = (each.upper / each.scale for each in system.constraints if each.is_check)
+    return max(shares, default=CHECK_TOLERANCE)
+
+
+def _other_charts(path: Path) -> list[tuple[Plan, Box]]:
+    """Other choices of the redundant equations, which are regular where this path has stopped."""
+    system, point = path.plan.system, path.end.point
+    given = {k: float(point[k]) for k, each in enumerate(system.symbols) if each.is_parameter}
+    whole = system.with_parameters(given)
+    whole.constraints = [
+        each._replace(lower=0.0, upper=0.0, is_check=False) if each.is_check else each
+        for each in system.constraints
+    ]
+    failed = path.failed_block.equations if path.failed_block else ()
+    suspects = [row for row in obstacle(path).equations if row in failed or not failed]
+    charts = []
+    for row in suspects[::-1][:_EQUATIONS_TO_TRY]:
+        other = square(whole, point, checks=[row], tolerance=check_tolerance(system))
+        if other.held or other.refused_checks or other.singular:
+            continue
+        found = certificate(other.plan, point).solution
+        is_here = np.abs(found.midpoint - point) <= _SAME_POSITION * system.scales()
+        if found.certified and is_here.all():
+            charts.append((other.plan, found.box))
+    return charts
