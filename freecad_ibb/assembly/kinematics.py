@@ -12,7 +12,7 @@ from ibbsolver.model.expression import Expr, Relation
 from ibbsolver.model.system import System, Values
 
 from ..model import Kind, Source
-from . import frames, motions, pairs, settings
+from . import frames, limits, motions, pairs, settings
 from .frames import Frame, Vector
 from .mechanism import NO_LIMITS, Connector, Joint, Mechanism, Pair
 from .motions import Algebra, Amount, Motion, Scalar, Slide, Spin, Turn, Word
@@ -20,11 +20,9 @@ from .pairs import Step
 from .settings import Role, Setting
 from .tree import Strut, Tree
 
-TURN = 2.0 * math.pi
+TURN = math.tau
 # Symmetric mechanisms have modes exactly half a turn apart. Neither should lie on the seam.
 _SEAM = 0.0271828
-# A joint this near its limit, relative to its scale, rests on it.
-_RESTING = 1e-9
 
 
 @dataclass(frozen=True)
@@ -50,7 +48,8 @@ class Kinematics:
         self.limits: dict[int, tuple[float, float]] = {}
         self.spins: dict[str, list[int]] = {}  # the variables of each joint's free rotation
         self.assumptions: list[str] = []
-        self._reach = _reach(mechanism)
+        self.reach = _reach(mechanism)
+        self.open_slides: list[int] = []  # those whose domain ends where no limit does
         self._connector_words: dict[Connector, Word] = {}
         # Where the parts are when the tree's joints are met exactly, and how they move from there.
         self.reference = {root: mechanism.placements[root] for root in tree.roots}
@@ -79,9 +78,9 @@ class Kinematics:
         self.drawn.append(drawn)
         return self.system.variable(self._unused(name), lower, upper, scale=scale)
 
-    def angle(self, name: str, drawn: float, limits: tuple[float, float] = NO_LIMITS) -> Expr:
+    def angle(self, name: str, drawn: float, bounds: tuple[float, float] = NO_LIMITS) -> Expr:
         """Its domain is one turn, placed so that it has every pose that the limits allow."""
-        lower, upper = limits
+        lower, upper = bounds
         if upper - lower < TURN:
             start = 0.5 * (lower + upper) - math.pi
         else:
@@ -90,36 +89,33 @@ class Kinematics:
         self.periods[variable.symbol] = TURN
         return variable
 
-    def slide(self, name: str, drawn: float, limits: tuple[float, float] = NO_LIMITS) -> Expr:
+    def slide(self, name: str, drawn: float, bounds: tuple[float, float] = NO_LIMITS) -> Expr:
         size = self.mechanism.size
-        lower = limits[0] - 1e-3 * size if limits[0] > -math.inf else drawn - self._reach
-        upper = limits[1] + 1e-3 * size if limits[1] < math.inf else drawn + self._reach
-        return self.variable(name, drawn, min(lower, drawn), max(upper, drawn), size)
+        lower = bounds[0] - 1e-3 * size if bounds[0] > -math.inf else drawn - self.reach
+        upper = bounds[1] + 1e-3 * size if bounds[1] < math.inf else drawn + self.reach
+        variable = self.variable(name, drawn, min(lower, drawn), max(upper, drawn), size)
+        if math.isinf(bounds[1] - bounds[0]):
+            self.open_slides.append(variable.symbol)
+        return variable
 
     def coordinate(self, joint: Joint, step: Step, drawn: float) -> Expr:
         """The variable for how far a joint is turned or slid, with its limits."""
         setting = settings.coordinate(joint, step)
         is_angle = setting.kind is Kind.ANGLE
-        limits = joint.turn_limits if is_angle else joint.slide_limits
         scale = 1.0 if is_angle else self.mechanism.size
-        drawn = _within(drawn, limits) if is_angle else drawn
-        bounds = list(limits)
-        for end, outward in enumerate((-1.0, 1.0)):
-            if abs(drawn - limits[end]) <= _RESTING * scale:
-                drawn = limits[end]
-                # Only a driver is exactly where it is said to be.
-                if setting.key not in self.choices.drivers:
-                    bounds[end] += outward * 2.0 * _RESTING * scale
-        declare = self.angle if is_angle else self.slide
-        variable = declare(setting.name, drawn, (bounds[0], bounds[1]))
+        ends = limits.of_joint(joint, setting.kind)
+        drawn = limits.reading(drawn, ends, setting.kind, scale)
+        lower, upper = (end.value for end in ends)
+        is_driver = setting.key in self.choices.drivers
+        # Only a driver is exactly where it is said to be. Others get room to rest on a limit.
+        slack = 0.0 if is_driver else 2.0 * limits.RESTING * scale
+        bounds = lower - slack * (drawn == lower), upper + slack * (drawn == upper)
+        variable = (self.angle if is_angle else self.slide)(setting.name, drawn, bounds)
         self.symbols[setting.key] = variable.symbol
-        self.limits[variable.symbol] = limits
-        sides = ("lower", bounds[0], math.inf), ("upper", -math.inf, bounds[1])
-        for limit, (side, lower, upper) in zip(limits, sides, strict=True):
-            if math.isfinite(limit):
-                shown = f"{setting.kind.to_user(limit):g}{'°' if is_angle else ' mm'}"
-                name = f"{joint.source.label} reaches its {side} limit of {shown}"
-                self.add(Relation(variable, lower, upper), name, (joint,), scale)
+        self.limits[variable.symbol] = lower, upper
+        for end, sides in zip(ends, ((bounds[0], math.inf), (-math.inf, bounds[1])), strict=True):
+            if math.isfinite(end.value):
+                self.add(Relation(variable, *sides), end.event, (joint,), scale)
         return variable
 
     def parameter(self, setting: Setting) -> Expr:
@@ -247,16 +243,6 @@ class Kinematics:
         while name in taken:
             name += "'"
         return name
-
-
-def _within(angle: float, limits: tuple[float, float]) -> float:
-    """The same direction, as near to the limits as whole turns bring it."""
-    lower, upper = limits
-    nearest = min(max(angle, lower), upper)
-    candidates = [angle + TURN * (round((nearest - angle) / TURN) + turns) for turns in (0, -1, 1)]
-    if math.isinf(lower) != math.isinf(upper):
-        candidates = [each for each in candidates if lower - _RESTING <= each <= upper + _RESTING]
-    return min(candidates, key=lambda each: max(lower - each, each - upper, _RESTING))
 
 
 def _reach(mechanism: Mechanism) -> float:

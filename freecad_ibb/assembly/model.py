@@ -34,6 +34,26 @@ class AssemblyModel(Model):
     def kinematics(self) -> Kinematics:
         return self.formulation.kinematics
 
+    @property
+    def coordinates(self) -> list[Dimension]:
+        """How far each joint is turned or slid. Those that drive have a symbol."""
+        return [
+            _dimension(self.formulation, setting)
+            for setting in _settings(self.mechanism)
+            if setting.role is Role.COORDINATE
+        ]
+
+    def driving_with(self, key: int | str) -> list[Setting]:
+        """The drivers once this joint is put first."""
+        first = self.setting(key)
+        drivers = formulate(self.mechanism, [first]).kinematics.choices.drivers
+        return [self.setting(each) for each in drivers]
+
+    def centre_of(self, joint_key: str) -> frames.Vector:
+        """Where a joint is drawn."""
+        side = next(each.second for each in self.mechanism.joints if each.key == joint_key)
+        return (self.mechanism.placements[side.part] @ side.frame)[:3, 3]
+
     def outline(self, values: Values) -> dict[str, list[Polyline]]:
         placements = self.kinematics.placements(values)
         return {
@@ -87,7 +107,7 @@ class AssemblyModel(Model):
             raise Error(f"The joint {key!r} is deactivated: it measures, but drives nothing.")
         for problem in self.unsupported:
             if problem.source and key in (problem.source.key, problem.source.name):
-                raise Error(problem.message)
+                raise Error(f"{problem}.")
         for source in self.sources:
             if key in (source.key, source.name):
                 raise Error(f"{source.label} of {self.label} has no value to change.")
@@ -205,9 +225,15 @@ def _assumptions(kinematics: Kinematics) -> list[str]:
     sentences = []
     if any(joint.pair in pairs.ALIGNED for joint in joints):
         sentences.append("The axes of each joint keep the senses in which they are drawn.")
+    steps = {step for joint in joints for step in pairs.CHAINS.get(joint.pair, ())}
+    domains = [kinematics.system.symbols[each].lower for each in kinematics.open_slides]
+    # Where no joint slides, the domains hold every position that the links can reach.
+    if steps & pairs.SLIDES.keys() and any(map(math.isfinite, domains)):
+        reach = math.floor(kinematics.reach)
+        sentences.append(f"What slides without a limit stays within {reach} mm of where it is.")
     if kinematics.tree.struts:
         sentences.append("The idle spin of a link between two ball joints is left out.")
-    return sentences + kinematics.assumptions + [str(note) for note in kinematics.mechanism.notes]
+    return sentences + kinematics.assumptions + [f"{note}." for note in kinematics.mechanism.notes]
 
 
 def _misfits(mechanism: Mechanism) -> Iterator[Problem]:
@@ -221,5 +247,5 @@ def _misfits(mechanism: Mechanism) -> Iterator[Problem]:
             amounts.append(f"{math.degrees(gap.angle):.4g}°")
         if amounts:
             what = "is off" if joint.pair is Pair.GROUND else "is open"
-            message = f"{joint.source.label} {what} by {' and '.join(amounts)} as the parts stand."
+            message = f"{joint.source.label} {what} by {' and '.join(amounts)} as the parts stand"
             yield Problem(message, joint.source)

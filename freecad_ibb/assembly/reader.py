@@ -61,14 +61,14 @@ class _Reader:
                 if hasattr(obj, "Placement") and not obj.Placement.isIdentity():
                     self._report(
                         f"{obj.Label} moves its parts one by one, so its own placement "
-                        "must be zero. Solve the assembly, or reset it."
+                        "must be zero: solve the assembly, or reset it"
                     )
                 self._find_parts(obj)
             elif hasattr(obj, "Placement") and "ObjectToGround" not in obj.PropertiesList:
                 try:
                     references.check_links(obj)
                 except BrokenError as error:
-                    self._report(f"{obj.Label} {error}.")
+                    self._report(f"{obj.Label} {error}")
                     self.objects[obj.Name] = obj
                 else:
                     if not _is_datum(obj) and shapes.has_faces(obj):
@@ -78,15 +78,16 @@ class _Reader:
         part = feature.ObjectToGround
         if part is None:
             source = Source(feature.Name, f"Grounded joint '{feature.Label}'", feature.Label)
-            self._report(f"{source.label} has lost its part.", source)
+            self._report(f"{source.label} has lost its part", source)
         elif not references.is_flexible(part):
             # FreeCAD 1.0 puts the part back where the joint says. Later it stays where it is.
             has_own = "Placement" in feature.PropertiesList
-            self._ground(part, feature.Name, (feature if has_own else part).Placement)
+            self._ground(part, feature, (feature if has_own else part).Placement)
 
-    def _ground(self, part: Any, key: str, placement: Any) -> None:
+    def _ground(self, part: Any, cause: Any, placement: Any) -> None:
         self.objects[part.Name] = part
-        source = Source(key, f"The grounding of {part.Label}", key, "Grounded", (part.Name,))
+        label = f"the grounding of {part.Label}"
+        source = Source(cause.Name, label, cause.Label, "Grounded", (part.Name,))
         sides = Connector(WORLD, matrix_of(placement)), Connector(part.Name, frames.frame())
         self.joints.append(Joint(source, Pair.GROUND, *sides))
 
@@ -122,7 +123,7 @@ class _Reader:
             part = side.part
             is_ground = _is_datum(part) and getattr(part, "MapMode", "Deactivated") == "Deactivated"
             if is_ground and part.Name not in self.objects:
-                self._ground(part, part.Name, part.Placement)
+                self._ground(part, part, part.Placement)
             self.objects[part.Name] = part
         self.joints.append(joint)
 
@@ -132,7 +133,7 @@ class _Reader:
         for name, obj in self.objects.items():
             if name in joined and _is_placed_elsewhere(obj):
                 what = "is placed by an expression or an attachment, which competes with its joints"
-                yield Problem(f"{obj.Label} {what}.")
+                yield Problem(f"{obj.Label} {what}")
 
     def _part(self, obj: Any) -> Part:
         placement = matrix_of(obj.Placement)
@@ -143,7 +144,7 @@ class _Reader:
     def _report_joint(self, feature: Any, error: BrokenError) -> None:
         if joints.is_active(feature):
             source = joints.source_of(feature)
-            self._report(f"{source.label} {error}.", source)
+            self._report(f"{source.label} {error}", source)
 
     def _report(self, message: str, source: Source | None = None) -> None:
         self.problems.append(Problem(message, source))

@@ -110,12 +110,23 @@ def resolve(assembly: Any, joint: Any, number: int) -> Side:
     form, radius = _form(path[-1], element)
     for sub in subs[1:2]:
         _check_vertex(path[-1], sub.rpartition(".")[2])
+    if len(path) == 1 and _is_adrift(joint, number, form) and not assembly.isPartGrounded(path[0]):
+        raise BrokenError(
+            f"is on a free-form element of {path[0].Label}, where FreeCAD's frame does not move "
+            "with the part: pick a plane, a line or a circle, or detach the connector"
+        )
     frame = frames.frame()
     for obj in path[1:]:
         frame = frame @ matrix_of(obj.Placement) if hasattr(obj, "Placement") else frame
     offset = matrix_of(getattr(joint, f"Offset{number}", FreeCAD.Placement()))
     connector = Connector(path[0].Name, frame @ _local_frame(joint, number), number, offset)
     return Side(path[0], connector, form, radius)
+
+
+def _is_adrift(joint: Any, number: int, form: Form) -> bool:
+    """On such elements FreeCAD gives the connector the axes of the assembly, at each solve."""
+    is_attached = not getattr(joint, f"Detach{number}", False)
+    return is_attached and form in (Form.CURVE, Form.SURFACE) and joint.JointType != "Ball"
 
 
 def _is_array(obj: Any) -> bool:

@@ -12,8 +12,8 @@ from . import pairs, tree
 from .mechanism import Joint, Mechanism, Pair
 
 _LABELS_IN_A_MESSAGE = 6
-# FreeCAD's solver stays on a quarter turn only if it is exact.
-_EXACT = 1e-9
+# FreeCAD's solver stays on a quarter turn only if it is this exact, in radians.
+_EXACT = 1e-6
 
 
 def reviewed(mechanism: Mechanism) -> Mechanism:
@@ -23,8 +23,8 @@ def reviewed(mechanism: Mechanism) -> Mechanism:
     joints = tuple(_as_freecad_keeps(mechanism, joint) for joint in mechanism.joints)
     notes = [
         Problem(
-            f"{joint.source.label} is a quarter turn from its frames. FreeCAD leaves it so, and "
-            "it is taken as drawn.",
+            f"{joint.source.label} is a quarter turn from its frames; FreeCAD leaves it so, and "
+            "it is taken as drawn",
             joint.source,
         )
         for joint in joints
@@ -33,7 +33,7 @@ def reviewed(mechanism: Mechanism) -> Mechanism:
     problems = (*mechanism.problems, *_problems(mechanism, spare))
     if spare and not problems:
         stay = "it is left where it is" if len(spare) == 1 else "they are left where they are"
-        notes.append(Problem(f"{_not_connected(mechanism, spare)} by any joint, so {stay}."))
+        notes.append(Problem(f"{_not_connected(mechanism, spare)} by any joint, so {stay}"))
     return dataclasses.replace(
         mechanism, joints=joints, spare=spare, problems=problems, notes=tuple(notes)
     )
@@ -43,21 +43,19 @@ def _problems(mechanism: Mechanism, spare: Sequence[str]) -> Iterator[Problem]:
     label = mechanism.label
     grounds = sum(joint.pair is Pair.GROUND for joint in mechanism.joints)
     if not mechanism.parts:
-        yield Problem(f"{label} has no parts.")
+        yield Problem(f"{label} has no parts")
         return
     if not grounds:
-        yield Problem(f"{label} has no grounded part. Ground the part that should stay still.")
+        yield Problem(f"{label} has no grounded part: ground the one that should stay still")
     if any(problem.source for problem in mechanism.problems):
         return  # the joint that could not be read may be the one that holds the rest
     held = tree.connected(mechanism.joints)
     floating = [part for part in mechanism.parts if part not in held and part not in spare]
     if spare and grounds == len(mechanism.joints):
         loose = f", and {_not_connected(mechanism, spare)}" if grounds else ""
-        yield Problem(f"{label} has no active joints between its parts{loose}.")
+        yield Problem(f"{label} has no active joints between its parts{loose}")
     elif floating and grounds:
-        yield Problem(
-            f"{_not_connected(mechanism, floating)}, so FreeCAD ignores the joints there."
-        )
+        yield Problem(f"{_not_connected(mechanism, floating)}, so FreeCAD ignores the joints there")
 
 
 def _not_connected(mechanism: Mechanism, parts: Sequence[str]) -> str:

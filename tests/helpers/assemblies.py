@@ -1,6 +1,7 @@
 """Builds assemblies in real FreeCAD, and measures their joints without the workbench."""
 
 import math
+from pathlib import Path
 
 import FreeCAD
 import numpy as np
@@ -23,13 +24,17 @@ class Builder:
     """
 
     def __init__(self, doc, name="Assembly", tilt=None):
+        """If the document has an assembly of this name, the builder adds to it."""
         import JointObject
 
         self._module = JointObject
         self.doc, self.tilt = doc, tilt or Placement()
-        self.assembly = doc.addObject("Assembly::AssemblyObject", name)
-        self.assembly.Type = "Assembly"
-        self.group = self.assembly.newObject("Assembly::JointGroup", "Joints")
+        self.assembly = doc.getObject(name)
+        if self.assembly is None:
+            self.assembly = doc.addObject("Assembly::AssemblyObject", name)
+            self.assembly.Type = "Assembly"
+            self.assembly.newObject("Assembly::JointGroup", "Joints")
+        self.group = self.assembly.Group[0]
 
     def part(self, name, placement=None, shape=None, *, grounded=False):
         part = self.assembly.newObject("Part::Feature", name)
@@ -220,9 +225,48 @@ def arm(doc, lengths=(40.0, 25.0), elbow_axis=Z, **elbow_limits):
     return b.assembly
 
 
+def planetary(doc, sun=10.0, planet=15.0):
+    """The sun stands still, and the planet rolls round it on the carrier."""
+    b = Builder(doc)
+    base, centre = b.part("Base", grounded=True), frame((sun + planet, 0, 0))
+    carrier, wheel = b.part("Carrier"), b.part("Planet", centre)
+    b.joint("Revolute", "Input", base, carrier, frame())
+    b.joint("Revolute", "Output", carrier, wheel, centre)
+    b.joint("Gears", "Mesh", base, wheel, frame(), centre, Distance=sun, Distance2=planet)
+    return b.assembly
+
+
+def linkage(doc, points, bars):
+    """A planar linkage. `bars` names the points of each part, the grounded one first."""
+    b, holders = Builder(doc), {}
+    for index, (name, corners) in enumerate(bars.items()):
+        part = b.part(name, frame((*points[corners[0]], 0)), grounded=not index)
+        for corner in corners:
+            if holders.setdefault(corner, part) is not part:
+                at = frame((*points[corner], 0))
+                b.joint("Revolute", f"{corner}_{name}", holders[corner], part, at)
+    return b.assembly
+
+
+HEXAPOD_FEET = [polar(100, 120 * leg + side) for leg in range(3) for side in (-15, 15)]
+HEXAPOD_HIPS = [polar(60, 120 * leg + side, 110) for leg in range(3) for side in (-45, 45)]
+
+
+def hexapod(doc):
+    """A Stewart platform: six rams, each between two balls."""
+    b = Builder(doc)
+    base, table = b.part("Base", grounded=True), b.part("Table", frame((0, 0, 110)))
+    for leg, (foot, hip) in enumerate(zip(HEXAPOD_FEET, HEXAPOD_HIPS, strict=True)):
+        axis = tuple(np.subtract(hip, foot))
+        low, high = frame(foot, axis), frame(hip, axis)
+        tube, rod = b.part(f"Tube{leg}", low), b.part(f"Rod{leg}", high)
+        b.joint("Ball", f"Foot{leg}", base, tube, low)
+        b.joint("Slider", f"Ram{leg}", tube, rod, low, high)
+        b.joint("Ball", f"Hip{leg}", rod, table, high)
+    return b.assembly
+
+
 def corpus_document(shared, name):
     """A corpus file by the end of its path, or the example that FreeCAD installs."""
-    from pathlib import Path
-
     folder = Path(FreeCAD.getResourceDir(), "examples") if "Example" in name else shared / "corpus"
     return FreeCAD.openDocument(str(next(folder.rglob(name))))
