@@ -209,7 +209,8 @@ class Extender:
             return End(value, Ending.LIMIT, self._breach(reach.measure, reach.side or 0), (), name)
         if reach.barrier is Barrier.SHAPE:
             ending, event = self._trouble(reach.trouble)
-            return End(value, ending, f"undecided beyond: {event}" if ending is Ending.UNDECIDED else event)
+            doubt = "undecided beyond: " if ending is Ending.UNDECIDED else ""
+            return End(value, ending, doubt + event)
         cause = f"{name} is not proved to keep its limits" if name else "the work was stopped"
         return End(value, Ending.UNDECIDED, f"undecided beyond: {cause}", (), name)
 
