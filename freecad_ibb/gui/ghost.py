@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from .. import palette
+from ..analysis.drawn import AS_DRAWN
 from ..model import Model, Polyline
 from . import preferences
 from .overlay import Overlay
@@ -15,7 +16,6 @@ if TYPE_CHECKING:
     from ibbsolver.model.system import Values
 
 MOVED, UNMOVED = palette.ORANGE, palette.SKY
-_VISIBLE_SHARE = 1e-6  # of the model's size
 
 
 def draw_ghost(overlay: Overlay, model: Model, values: Values) -> None:
@@ -24,7 +24,7 @@ def draw_ghost(overlay: Overlay, model: Model, values: Values) -> None:
     construction = {element.name for element in model.elements if element.is_construction}
     groups: dict[tuple[bool, bool], list[Polyline]] = {}
     for name, lines in other.items():
-        has_moved = _differ(lines, drawn.get(name, []), _VISIBLE_SHARE * model.size)
+        has_moved = _differ(lines, drawn.get(name, []), AS_DRAWN * model.size)
         groups.setdefault((has_moved, name in construction), []).extend(lines)
     overlay.clear()
     width = preferences.LINE_WIDTH.get()

@@ -137,6 +137,11 @@ class Panel:
             self._release()
             FreeCADGui.Control.closeDialog()
 
+    def close_soon(self) -> None:
+        """Close from within `clicked`, after which FreeCAD still uses the dialog."""
+        self.abandon()
+        QtCore.QTimer.singleShot(0, self.close)
+
     def getStandardButtons(self) -> int:
         return button_mask(QtWidgets.QDialogButtonBox.Close)
 

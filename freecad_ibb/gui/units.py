@@ -10,6 +10,7 @@ import FreeCAD
 
 from ..errors import Error
 from ..model import Kind
+from ..quantities import read_amount
 from . import preferences
 from .qt import tr
 
@@ -64,17 +65,5 @@ def parse_value(text: str, kind: Kind) -> float:
     """What the user typed, in mm or degrees. A bare number is in the display unit."""
     if not text.strip():
         raise Error(tr("Type a value."))
-    try:
-        quantity = FreeCAD.Units.Quantity(text)
-    except (ValueError, ArithmeticError, RuntimeError):
-        raise Error(tr("'{0}' is not a number with an optional unit.").format(text)) from None
-    expected = {Kind.LENGTH: FreeCAD.Units.Length, Kind.ANGLE: FreeCAD.Units.Angle}.get(kind)
-    value = float(quantity.Value)
-    if quantity.Unit == FreeCAD.Units.Unit():
-        value *= display_unit(kind).size
-    elif expected is None or quantity.Unit != expected:
-        example = format_value(10 * display_unit(kind).size, kind)
-        raise Error(tr("'{0}' has the wrong unit. Expected one like {1}.").format(text, example))
-    if not math.isfinite(value):
-        raise Error(tr("'{0}' is not a finite value.").format(text))
-    return value
+    amount = read_amount(text, kind)
+    return float(amount.value) * (1.0 if amount.unit else display_unit(kind).size)

@@ -21,7 +21,7 @@ def process_events():
     QtCore.QCoreApplication.sendPostedEvents(None, QtCore.QEvent.DeferredDelete)
 
 
-def wait_until(condition, timeout=600):
+def wait_until(condition, timeout=300):
     """Run the event loop until `condition()` holds. The default allows for a first compilation."""
     deadline = time.monotonic() + timeout
     process_events()
@@ -99,3 +99,14 @@ def dark_theme():
     finally:
         settings.SetString("StyleSheet", "")
         wait_until(lambda: not theme.is_dark(), timeout=30)
+
+
+@contextlib.contextmanager
+def console_echo():
+    """A list that afterwards holds the lines which FreeCAD offered to the macro recorder."""
+    editors = FreeCADGui.getMainWindow().findChildren(QtWidgets.QPlainTextEdit)
+    (console,) = [editor for editor in editors if editor.inherits("Gui::PythonConsole")]
+    start, lines = console.blockCount() - 1, []
+    yield lines
+    process_events()
+    lines += [line.removeprefix(">>> ") for line in console.toPlainText().splitlines()[start:]]

@@ -1,0 +1,140 @@
+"""The Solutions panel, from the button to the undo step."""
+
+import math
+import runpy
+
+import FreeCAD
+import FreeCADGui
+import pytest
+from pivy import coin
+
+import freecad_ibb as ibb
+import screen
+from freecad_ibb.gui import preferences
+from freecad_ibb.gui.qt import QtWidgets
+from sketches import worst_error
+
+
+@pytest.fixture
+def sketch():
+    return ibb.open_example("triangle")
+
+
+@pytest.fixture(autouse=True)
+def patient():
+    preferences.TIME_LIMIT.set(600)
+    yield
+    for setting in preferences.SETTINGS:
+        setting.set(setting.default)
+
+
+def rows(panel):
+    items = map(panel.table.topLevelItem, range(panel.table.topLevelItemCount()))
+    return [(item.text(1), item.text(2)) for item in items]
+
+
+def choose(panel, row):
+    panel.table.setCurrentItem(panel.table.topLevelItem(row))
+
+
+def apex_height(sketch):
+    return max((vertex.Y for vertex in sketch.Shape.Vertexes), key=abs)
+
+
+def ghost_box(panel):
+    action = coin.SoGetBoundingBoxAction(coin.SbViewportRegion(100, 100))
+    action.apply(panel.overlay._root)
+    box = action.getBoundingBox()
+    return box.getMin().getValue(), box.getMax().getValue()
+
+
+def test_preview_apply_and_undo(sketch):
+    height = math.sqrt(60**2 - (sketch.getDatum("base").Value / 2) ** 2)
+    panel = screen.press("IBB_Solutions", sketch)
+    assert [verdict for verdict, _ in rows(panel)] == ["certified", "certified"]
+    assert rows(panel)[0][1] == "as drawn"
+    assert "Complete" in panel.status.message.text()
+    assert not panel.apply_button.isEnabled()
+
+    choose(panel, 1)
+    assert ghost_box(panel)[0][1] == pytest.approx(-height, abs=1e-4)
+    assert apex_height(sketch) == pytest.approx(height)
+    assert sketch.Document.UndoCount == 0
+
+    panel.apply_button.click()
+    screen.wait_until(lambda: not FreeCADGui.Control.activeDialog(), timeout=10)
+    assert apex_height(sketch) == pytest.approx(-height)
+    assert sketch.Document.UndoCount == 1
+    sketch.Document.undo()
+    sketch.Document.recompute()
+    assert apex_height(sketch) == pytest.approx(height)
+
+
+def test_cancel_changes_nothing(sketch):
+    before = sketch.Content
+    panel = screen.press("IBB_Solutions", sketch)
+    choose(panel, 1)
+    panel.apply_button.parentWidget().button(QtWidgets.QDialogButtonBox.Cancel).click()
+    assert screen.open_panel() is None
+    assert (sketch.Content, sketch.Document.UndoCount) == (before, 0)
+
+
+def test_the_ghost_lies_on_the_sketch_s_plane(sketch):
+    panel = screen.press("IBB_Solutions", sketch)
+    height = apex_height(sketch)
+    sketch.Placement = FreeCAD.Placement(FreeCAD.Vector(0, 7, 100), FreeCAD.Vector(1, 0, 0), 90)
+    sketch.Document.recompute()
+    choose(screen.settle(), 1)
+    lowest, highest = ghost_box(panel)
+    assert lowest[1:] + highest[1:] == pytest.approx((7, 100 - height, 7, 100), abs=1e-3)
+
+
+def test_a_limit_is_said_and_can_be_raised(sketch):
+    preferences.SOLUTION_LIMIT.set(1)
+    panel = screen.press("IBB_Solutions", sketch)
+    assert len(rows(panel)) == 1
+    assert "There may be more" in panel.status.message.text()
+    panel.further_button.click()
+    assert len(rows(screen.settle())) == 2
+    assert not panel.further_button.isVisible()
+
+
+def test_a_shape_of_a_sketch_that_has_just_changed_is_refused(sketch):
+    panel = screen.press("IBB_Solutions", sketch)
+    choose(panel, 1)
+    sketch.setDatum("base", FreeCAD.Units.Quantity("33 mm"))
+    before = sketch.Content
+    panel.apply_button.click()
+    assert "changed" in panel.status.message.text()
+    assert sketch.Content == before
+
+
+def test_the_recorded_lines_replay(sketch, tmp_path):
+    height = apex_height(sketch)
+    with screen.console_echo() as lines:
+        panel = screen.press("IBB_Solutions", sketch)
+        choose(panel, 1)
+        panel.apply_button.click()
+    assert apex_height(sketch) == pytest.approx(-height)  # recording did not apply it again
+    sketch.Document.undo()
+    sketch.Document.recompute()
+    macro = tmp_path / "recorded.FCMacro"
+    macro.write_text("\n".join(lines))
+    runpy.run_path(str(macro), {"App": FreeCAD, "Gui": FreeCADGui})
+    assert apex_height(sketch) == pytest.approx(-height)
+
+
+def test_the_jansen_leg_can_be_browsed(shared):
+    (path,) = shared.glob("corpus/*/TheoJansen_walker_sketch.FCStd")
+    sketch = FreeCAD.openDocument(str(path)).getObject("Sketch_Leg")
+    panel = screen.press("IBB_Solutions", sketch)
+    assert rows(panel)[0] == ("certified", "as drawn")
+    assert "Complete" in panel.status.message.text()
+    ghosts = set()
+    for row in range(len(rows(panel))):
+        choose(panel, row)
+        ghosts.add(ghost_box(panel))
+    assert len(rows(panel)) == 2**5  # five joints, each where two circles meet
+    assert len(ghosts) > 2**4
+    panel.apply_button.click()
+    assert worst_error(sketch) < 1e-7
