@@ -11,11 +11,12 @@ import numpy as np
 from ibbsolver.model.expression import Expr
 
 from . import frames, motions, settings
+from .algebra import Scalar
 from .frames import AXES, X, Y, Z
 from .kinematics import TURN, Kinematics
 from .loops import Span, add_bearing
 from .mechanism import Connector, Joint, Pair
-from .motions import Scalar, Slide, Turn, Word
+from .motions import Slide, Turn, Word
 from .slopes import independent_rows, jacobian
 
 # Gears that take more turns than this to come back into phase are taken never to.
@@ -60,7 +61,7 @@ def _twist(
     """How far the second frame has turned about the first one's z axis."""
     amount = motions.turn_about(word, first[:3, Z])
     if amount is not None:
-        return amount.expression(kinematics.system)
+        return kinematics.algebra.amount(amount)
     drawn = first[:3, :3].T @ second[:3, X]
     x, y, _ = kinematics.algebra.direction(motions.seen(word, first), drawn)
     name = f"{joint.source.name} (turn)"
@@ -82,7 +83,7 @@ def _orbit(kinematics: Kinematics, joint: Joint, own: Connector, other: Connecto
         for each in word
     )
     if amount is not None and is_coaxial:
-        return amount.expression(kinematics.system)
+        return kinematics.algebra.amount(amount)
     x, y, _ = kinematics.algebra.point(span.word, centre)
     name, drawn = f"{joint.source.name} (orbit {own.number})", math.atan2(centre[Y], centre[X])
     return _unwound(kinematics, name, (x, y), drawn, kinematics.mechanism.size)

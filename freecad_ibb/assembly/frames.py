@@ -12,6 +12,8 @@ Vector = NDArray[np.float64]
 
 X, Y, Z = 0, 1, 2
 AXES = np.eye(3)
+# Smaller coefficients, relative to the mechanism's size, are FreeCAD's rounding errors.
+NOISE = 1e-12
 
 
 def frame(rotation: ArrayLike = AXES, origin: ArrayLike = (0.0, 0.0, 0.0)) -> Frame:
@@ -75,3 +77,9 @@ def shortest_turn(start: Vector, end: Vector) -> Frame:
     # Near a half turn the axis was arbitrary, which leaves a small rest.
     rest = cross_matrix(np.cross(turn @ start, end))
     return (AXES + rest + 0.5 * rest @ rest) @ turn
+
+
+def cleaned(entries: Frame) -> Frame:
+    """Direction cosines, with those that are 0 or ±1 but for noise made so."""
+    whole = np.round(entries)
+    return np.where(np.abs(entries - whole) <= NOISE, whole, entries)

@@ -13,9 +13,10 @@ from ibbsolver.model.system import System, Values
 
 from ..model import Kind, Source
 from . import frames, limits, motions, pairs, settings
+from .algebra import Algebra, Scalar, dot
 from .frames import Frame, Vector
 from .mechanism import NO_LIMITS, Connector, Joint, Mechanism, Pair
-from .motions import Algebra, Amount, Motion, Scalar, Slide, Spin, Turn, Word
+from .motions import Amount, Motion, Slide, Spin, Turn, Word
 from .pairs import Step
 from .settings import Role, Setting
 from .tree import Strut, Tree
@@ -190,7 +191,7 @@ class Kinematics:
             for column, letter in enumerate("uv")
         )
         for first, second, product in ((u, u, 1.0), (v, v, 1.0), (u, v, 0.0)):
-            rigid = self.algebra.expression(motions.dot(first, second)) == product
+            rigid = self.algebra.expression(dot(first, second)) == product
             self.add(rigid, f"{self.mechanism.parts[part].label} is rigid", (), 1.0)
         self.spins[joint.key] = [each.symbol for each in u + v]
         return (Spin(centre, self.spins[joint.key], frames.AXES, plane.T),)
@@ -251,7 +252,8 @@ def _reach(mechanism: Mechanism) -> float:
     distances = 0.0
     for joint in mechanism.joints:
         if joint.pair is not Pair.GROUND:
-            distances += abs(joint.value + joint.radii)
+            strokes = [abs(limit) for limit in joint.slide_limits if math.isfinite(limit)]
+            distances += abs(joint.value + joint.radii) + sum(strokes)
             for side in (joint.first, joint.second):
                 centres.setdefault(side.part, []).append(side.frame[:3, 3])
     links = sum(frames.length(np.ptp(each, axis=0)) for each in centres.values())

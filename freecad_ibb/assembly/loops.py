@@ -9,10 +9,11 @@ from ibbsolver.model.expression import Expr
 from ibbsolver.model.functions import cos, sin, sqrt
 
 from . import frames, motions, pairs
+from .algebra import Scalar, Triple, dot, minus
 from .frames import AXES, Frame, Vector, X, Z
 from .kinematics import Kinematics
 from .mechanism import Connector, Joint, Pair
-from .motions import Scalar, Spin, Triple, Turn, Word
+from .motions import Spin, Turn, Word
 from .pairs import Step
 from .tree import Strut
 
@@ -21,6 +22,8 @@ _AT_POINT = (Pair.GROUND, Pair.FIXED, Pair.REVOLUTE, Pair.BALL)
 _AT_HEIGHT = (Pair.PLANAR, Pair.LINE_IN_PLANE, Pair.POINT_IN_PLANE)
 _AT_RADIUS = (Pair.AXES_APART, Pair.POINT_FROM_AXIS)
 _UNTURNED = (Pair.GROUND, Pair.FIXED, Pair.SLIDER)
+# Through more turns, a direction is enclosed more tightly by meeting it half way.
+_LONGEST_CHAIN = 3
 # Below this FreeCAD reads a distance as none, and an angle as parallel.
 SMALLEST_VALUE = 1e-7
 
@@ -53,7 +56,7 @@ class Span:
     def separation(self) -> Triple:
         """From one origin to the other, in some frame. Each side is half as deep as the loop."""
         start = self.algebra.point(self.near, self.first[:3, 3])
-        return motions.minus(self.algebra.point(self.far, self.second[:3, 3]), start)
+        return minus(self.algebra.point(self.far, self.second[:3, 3]), start)
 
     def offset(self) -> Triple:
         """The separation in a frame that has the first connector's z axis."""
@@ -66,7 +69,12 @@ class Span:
         word = self.word
         while word and motions.turn_about(word[:1], AXES[Z]) is not None:
             word = word[1:]
-        return self.algebra.direction(word, direction)
+        if sum(isinstance(motion, Turn) for motion in word) <= _LONGEST_CHAIN:
+            return self.algebra.direction(word, direction)
+        half = len(word) // 2
+        carried = self.algebra.direction(word[half:], direction)
+        back = motions.undone(word[:half])
+        return [dot(self.algebra.direction(back, axis), carried) for axis in AXES]
 
     def bearing(self, direction: Vector) -> tuple[Scalar, Scalar]:
         """Its x and y in the first connector's own frame."""
@@ -75,7 +83,7 @@ class Span:
         return x, y
 
     def norm(self, components: Triple) -> Expr:
-        return sqrt(self.algebra.expression(motions.dot(components, components)))
+        return sqrt(self.algebra.expression(dot(components, components)))
 
 
 def close(kinematics: Kinematics, joint: Joint) -> None:

@@ -127,6 +127,7 @@ class Mechanism:
         points = [
             frames.moved(part.placement, line)
             for part in self.parts.values()
+            if part.name not in self.spare
             for line in part.outline
         ] + [
             (self.placements[side.part] @ side.frame)[None, :3, 3]

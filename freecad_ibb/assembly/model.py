@@ -13,11 +13,11 @@ from numpy.typing import NDArray
 from ibbsolver.model.system import Values
 
 from ..errors import Error
-from ..model import Dimension, Element, Kind, Measure, Model, Point, Polyline, Problem
-from . import frames, pairs, points, settings
+from ..model import Dimension, Element, Kind, Measure, Model, Point, Polyline
+from . import frames, pairs, points, settings, support
 from .formulation import Formulation, formulate, formulate_by_joint
 from .kinematics import TURN, Kinematics
-from .mechanism import NO_LIMITS, Mechanism, Pair
+from .mechanism import NO_LIMITS, Mechanism
 from .settings import Role, Setting
 
 # How well a joint must be met, relative to the size or in radians. Real files are off by 1e-7.
@@ -122,11 +122,12 @@ class AssemblyModel(Model):
 
     def point(self, key: object) -> Point:
         key = tuple(key) if isinstance(key, list) else getattr(key, "Name", key)
-        for attribute in ("label", "name"):
-            for point in self.points:
-                if key == getattr(point, attribute):
-                    return point
-        found = points.named(self.kinematics, key)
+        joints = self.mechanism.joints
+        called = [each for each in joints if key == each.source.name]
+        if not any(key == part.label for part in self.mechanism.parts.values()):
+            called += [each for each in joints if key == each.key]
+        centres = (points.of_joint(self.kinematics, joint) for joint in called)
+        found = next(filter(None, centres), None) or points.named(self.kinematics, key)
         if found is None:
             raise self._missing("point", key, self.points)
         return found
@@ -172,7 +173,7 @@ def _model(
             for strut in kinematics.tree.struts
         ],
         assumptions=_assumptions(kinematics),
-        misfits=list(_misfits(mechanism)),
+        misfits=list(support.misfits(mechanism, TOLERANCE)),
         notes=list(mechanism.notes),
         tolerance=TOLERANCE,
         mechanism=mechanism,
@@ -234,18 +235,3 @@ def _assumptions(kinematics: Kinematics) -> list[str]:
     if kinematics.tree.struts:
         sentences.append("The idle spin of a link between two ball joints is left out.")
     return sentences + kinematics.assumptions + [f"{note}." for note in kinematics.mechanism.notes]
-
-
-def _misfits(mechanism: Mechanism) -> Iterator[Problem]:
-    """FreeCAD's solver reports success with joints unmet, so each one is measured here."""
-    for joint in mechanism.joints:
-        gap = pairs.gap(joint, joint.relative(mechanism.placements))
-        amounts = []
-        if gap.length > TOLERANCE * mechanism.size:
-            amounts.append(f"{gap.length:.4g} mm")
-        if gap.angle > TOLERANCE:
-            amounts.append(f"{math.degrees(gap.angle):.4g}°")
-        if amounts:
-            what = "is off" if joint.pair is Pair.GROUND else "is open"
-            message = f"{joint.source.label} {what} by {' and '.join(amounts)} as the parts stand"
-            yield Problem(message, joint.source)

@@ -12,33 +12,42 @@ from ibbsolver.model.functions import atan2
 
 from ..errors import Error
 from ..model import Kind, Measure, Point
-from . import frames, motions
+from . import frames
+from .algebra import Triple, dot
 from .frames import Vector, Z
 from .kinematics import Kinematics
 from .loops import Span
 from .mechanism import Connector, Joint, Pair, Part
-from .motions import Triple
 from .tree import Strut
 
 _COINCIDENT = (Pair.FIXED, Pair.REVOLUTE, Pair.BALL)
 _ALONG_Z = (Pair.PLANAR, Pair.LINE_IN_PLANE, Pair.POINT_IN_PLANE)
 _FROM_AXIS = (Pair.AXES_APART, Pair.POINT_FROM_AXIS)
+# Points behind more motions take long to write, and are written only when they are named.
+_LONGEST_LISTED = 16
 _AXES = {"XAxis": 0, "YAxis": 1, "ZAxis": 2}
 
 
 def listed(kinematics: Kinematics) -> Iterator[Point]:
-    """The centre of each joint, and the origin of each part that does not spin idly."""
+    """The centres of joints and the origins of parts, which panels offer."""
     mechanism = kinematics.mechanism
+    is_near = {part: len(word) <= _LONGEST_LISTED for part, word in kinematics.words.items()}
     for joint in mechanism.joints:
-        sides = [each for each in (joint.second, joint.first) if not _strut(kinematics, each.part)]
-        if sides and joint.pair is not Pair.GROUND:
-            # Where the two sides part company, it is the point of the one that is carried.
-            choose = min if joint.pair in _COINCIDENT else max
-            side = choose(sides, key=lambda each: len(kinematics.words[each.part]))
-            yield _point(kinematics, joint.key, joint.source.name, _centre(kinematics, joint, side))
+        if all(map(is_near.get, joint.parts)) and (point := of_joint(kinematics, joint)):
+            yield point
     for part in mechanism.parts.values():
-        if not _strut(kinematics, part.name):
+        if is_near[part.name] and not _strut(kinematics, part.name):
             yield _point(kinematics, part.name, part.label, _of_part(kinematics, part, np.zeros(3)))
+
+
+def of_joint(kinematics: Kinematics, joint: Joint) -> Point | None:
+    """Its centre. Where its two sides part company, that of the one that is carried."""
+    sides = [each for each in (joint.second, joint.first) if not _strut(kinematics, each.part)]
+    if not sides or joint.pair is Pair.GROUND:
+        return None
+    choose = min if joint.pair in _COINCIDENT else max
+    side = choose(sides, key=lambda each: len(kinematics.words[each.part]))
+    return _point(kinematics, joint.key, joint.source.name, _centre(kinematics, joint, side))
 
 
 def named(kinematics: Kinematics, key: object) -> Point | None:
@@ -123,7 +132,7 @@ def _of_part(kinematics: Kinematics, part: Part, local: Vector) -> Triple:
     first, second = (
         _centre(kinematics, ball, strut.outer(each)) for each, ball in enumerate(strut.balls)
     )
-    return [motions.dot((1.0 - share, share), pair) for pair in zip(first, second, strict=True)]
+    return [dot((1.0 - share, share), pair) for pair in zip(first, second, strict=True)]
 
 
 def _centre(kinematics: Kinematics, joint: Joint, side: Connector) -> Triple:

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import math
 from collections.abc import Iterator, Sequence
 
 import networkx as nx
@@ -37,6 +38,21 @@ def reviewed(mechanism: Mechanism) -> Mechanism:
     return dataclasses.replace(
         mechanism, joints=joints, spare=spare, problems=problems, notes=tuple(notes)
     )
+
+
+def misfits(mechanism: Mechanism, tolerance: float) -> Iterator[Problem]:
+    """FreeCAD's solver reports success with joints unmet, so each one is measured here."""
+    for joint in mechanism.joints:
+        gap = pairs.gap(joint, joint.relative(mechanism.placements))
+        amounts = []
+        if gap.length > tolerance * mechanism.size:
+            amounts.append(f"{gap.length:.4g} mm")
+        if gap.angle > tolerance:
+            amounts.append(f"{math.degrees(gap.angle):.4g}°")
+        if amounts:
+            what = "is off" if joint.pair is Pair.GROUND else "is open"
+            message = f"{joint.source.label} {what} by {' and '.join(amounts)} as the parts stand"
+            yield Problem(message, joint.source)
 
 
 def _problems(mechanism: Mechanism, spare: Sequence[str]) -> Iterator[Problem]:

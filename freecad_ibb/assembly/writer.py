@@ -18,6 +18,7 @@ from .model import TOLERANCE, AssemblyModel
 from .reader import DRIVERS, read_mechanism
 from .references import matrix_of, placement_of
 from .settings import Role, Setting
+from .support import misfits
 
 # A check may leave a joint open by TOLERANCE, and FreeCAD then moves parts to close it.
 _SETTLING = 20 * TOLERANCE
@@ -34,6 +35,7 @@ def write(obj: Any, model: Model, values: Values, dimensions: Mapping[int | str,
             raise Error(f"{setting.name} is bound to the expression {setting.expression}.")
     document, placements = obj.Document, model.kinematics.placements(values)
     parts = [(document.getObject(name), placements[name]) for name in model.mechanism.parts]
+    is_up_to_date = not any(_is_stale_shape(each, document) for each in obj.OutListRecursive)
     # Changing a joint makes FreeCAD solve at once: best from the goal, and to no lasting effect.
     _place(parts)
     stored = [(setting, value) for setting, value in changes if setting.role is not Role.COORDINATE]
@@ -43,8 +45,12 @@ def write(obj: Any, model: Model, values: Values, dimensions: Mapping[int | str,
         driven = [setting.key for setting, _ in changes if setting.role is Role.COORDINATE]
         if not set(driven) <= set(_default_drivers(model)):
             remember_drivers(obj, list(dict.fromkeys([*driven, *model.kinematics.choices.drivers])))
-    document.recompute()
-    _check_kept(model, parts)
+    if is_up_to_date:
+        document.recompute()
+    else:
+        # Rebuilding parts is for the user to ask: in old files it can renumber a joint's edge.
+        obj.solve()
+    _check_kept(obj, model, parts)
 
 
 def remember_drivers(assembly: Any, keys: Sequence[str]) -> None:
@@ -57,6 +63,11 @@ def remember_drivers(assembly: Any, keys: Sequence[str]) -> None:
 
 def _default_drivers(model: AssemblyModel) -> Sequence[str]:
     return formulate(model.mechanism).kinematics.choices.drivers
+
+
+def _is_stale_shape(obj: Any, document: Any) -> bool:
+    """A part of the assembly's own document is touched merely by being moved."""
+    return obj.Document is not document and ("Touched" in obj.State or obj.MustExecute)
 
 
 def _place(parts: Sequence[tuple[Any, Frame]]) -> None:
@@ -84,9 +95,14 @@ def _store(document: Any, changes: Sequence[tuple[Setting, float]]) -> None:
             setattr(feature, name, getattr(feature, name) * shift)
 
 
-def _check_kept(model: AssemblyModel, parts: Sequence[tuple[Any, Frame]]) -> None:
+def _check_kept(obj: Any, model: AssemblyModel, parts: Sequence[tuple[Any, Frame]]) -> None:
     for part, frame in parts:
         drift = frames.inverse(frame) @ matrix_of(part.Placement)
         lever = model.size + frames.length(frame[:3, 3])
         if max(frames.length(drift[:3, 3]) / lever, frames.angle_of(drift)) > _SETTLING:
             raise Error(f"FreeCAD's solver does not leave {part.Label} in this position.")
+    # FreeCAD also leaves parts alone when it fails, or when it has put a joint's value back.
+    now = read_mechanism(obj)
+    for problem in (*now.problems, *misfits(now, _SETTLING)):
+        if problem not in model.unsupported:
+            raise Error(f"FreeCAD does not keep the change: {problem}.")

@@ -270,3 +270,20 @@ def corpus_document(shared, name):
     """A corpus file by the end of its path, or the example that FreeCAD installs."""
     folder = Path(FreeCAD.getResourceDir(), "examples") if "Example" in name else shared / "corpus"
     return FreeCAD.openDocument(str(next(folder.rglob(name))))
+
+
+def level_delta_positions(assembly):
+    """Where three spheres put the corpus robot's platform, if it keeps its orientation."""
+    import UtilsAssembly
+
+    document, ends = assembly.Document, {}
+    for ball in (each for each in document.Objects if each.Name.startswith("Ball")):
+        parts = [each[1][0].partition(".")[0] for each in (ball.Reference1, ball.Reference2)]
+        link, other = sorted(parts, key=lambda name: not name.startswith("link"))
+        centre = UtilsAssembly.getJcsGlobalPlc(ball.Placement1, ball.Reference1).Base
+        ends.setdefault(link, {})[other == "plate"] = np.array(tuple(centre))
+    origin = np.array(tuple(document.plate.Placement.Base))
+    rods = [ends[link][False] - ends[link][True] for link in ("link", "link002", "link004")]
+    # The spheres all pass through the origin, so they meet again in its mirror image.
+    normal = np.cross(rods[1] - rods[0], rods[2] - rods[0])
+    return origin, origin + 2 * normal * (rods[0] @ normal) / (normal @ normal)
