@@ -133,6 +133,8 @@ def _distance(joint: Joint, sides: Sequence[Side], value: float, is_binding: boo
     apart = value if first.form is Form.VERTEX else abs(value + radii)
     if is_binding and pair in _AT_ZERO and apart < SMALLEST_VALUE:
         return dataclasses.replace(joint, pair=_AT_ZERO[pair])
+    if is_binding and pair is Pair.POINTS_APART and value + radii < 0.0:
+        raise BrokenError("asks for two centres to be a negative distance apart")
     return dataclasses.replace(joint, pair=pair, value=value, radii=radii, has_value=True)
 
 

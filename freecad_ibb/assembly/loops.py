@@ -156,7 +156,7 @@ class _Closure:
         elif pair in _AT_RADIUS:
             residuals = [span.norm(span.offset()[:Z]) - sign * value]
         elif pair is Pair.POINTS_APART:
-            residuals = [span.norm(span.separation()) - sign * value]
+            residuals = [span.norm(span.separation()) - value]
         for residual in residuals:
             self._equate(residual, "position", self.kinematics.mechanism.size)
 

@@ -121,7 +121,7 @@ def fit(joint: Joint, relative: Frame) -> Fit:
 def gap(joint: Joint, relative: Frame) -> Gap:
     """How far the frames are from meeting the joint. A coupling is met wherever it starts."""
     if joint.pair is Pair.POINTS_APART:
-        return Gap(abs(frames.length(relative[:3, 3]) - abs(joint.value + joint.radii)), 0.0)
+        return Gap(abs(frames.length(relative[:3, 3]) - joint.value - joint.radii), 0.0)
     if joint.pair not in CHAINS:
         return Gap(0.0, 0.0)
     error = frames.inverse(fit(joint, relative).end) @ relative

@@ -146,12 +146,17 @@ def test_distance_between_any_two_forms(doc, forms):
         (("line", "vertex"), 0.0, 4),
         (("cylinder", "cylinder"), -4.0, 2),
         (("cylinder", "cylinder"), -9.0, 3),
-        (("sphere", "vertex"), -28.0, 5),
         (("plane", "plane"), -3.0, 3),
     ],
 )
 def test_zero_and_negative_distances(doc, forms, distance, mobility):
     check_against_freecad(distance_joint(doc, forms, distance), mobility)
+
+
+def test_centres_cannot_be_a_negative_distance_apart(doc):
+    assembly = distance_joint(doc, ("sphere", "vertex"), -28.0)
+    assert assembly.solve() != 0
+    assert "a negative distance apart" in ibb.certify(assembly).reason
 
 
 COUPLED = {

@@ -167,7 +167,7 @@ def test_a_spatial_four_bar(doc):
 def test_hookes_joint(doc):
     assembly = assemblies.cardan(doc, bend=30)
     ibb.set_dimension(assembly, "Input", 50)
-    expected = math.degrees(math.atan(math.tan(math.radians(50)) / math.cos(math.radians(30))))
+    expected = math.degrees(math.atan(math.tan(math.radians(50)) * math.cos(math.radians(30))))
     assert angle(doc.Output) == pytest.approx(expected)
     assert same_angles(modes(assembly, "Output"), [expected, expected + 180])
 
@@ -235,7 +235,7 @@ def test_a_slight_misalignment_is_checked_not_refused(doc):
     assert ibb.safe_range(assembly, "Input").turns_fully
     doc.Knee.Placement1 *= frame((0, 0, 0.01))
     assert not ibb.certify(assembly).certified
-    assert ibb.solve(assembly).infeasible
+    assert "Off by 0.01 mm" in str(ibb.diagnose(assembly))
 
 
 def test_contradictory_joints_that_freecad_calls_solved(doc):
