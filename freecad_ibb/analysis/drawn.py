@@ -23,6 +23,7 @@ from ..model import Bearing, Model, Source
 # Relative to each scale: how far the proved root may lie from the drawing, and how closely a
 # drawing must meet its equations where no root is proved.
 AS_DRAWN, _MET = 1e-6, 1e-7
+_AS_DRAWN_IF_BLUNT = 1e-4
 _NAMES_IN_A_REASON = 6
 
 
@@ -91,9 +92,7 @@ class Drawn:
         if self.crossed:
             return f"the drawing is at or past the point where {self._conditions(self.crossed)}"
         if self.singular or found.unproved_blocks:
-            rows = self.singular or self.plan.blocks[found.unproved_blocks[0]].equations
-            cause = f" for {self.named(rows)}" if rows else ""
-            return f"the position is singular, or nearly so,{cause}".rstrip(",")
+            return f"the position is singular, or nearly so{self._singular_place()}"
         doubtful = [*found.violated, *found.undecided]
         if checks := [row for row in doubtful if self.system.constraints[row].is_check]:
             return f"{self.named(checks)} is redundant and does not quite agree with the rest"
@@ -119,12 +118,20 @@ class Drawn:
         labels = [source.label for row in rows for source in self.origins[row]]
         return listed(labels or [self.system.constraints[row].name for row in rows])
 
+    def _singular_place(self) -> str:
+        blocks = [self.plan.blocks[each] for each in self.certificate.unproved_blocks[:1]]
+        unknowns = {unknown for block in blocks for unknown in block.unknowns}
+        elements = [each.name for each in self.model.elements if unknowns & set(each.symbols)]
+        rows = [*self.singular, *(row for block in blocks for row in block.equations)]
+        place = f", at {listed(elements)}" if elements else ""
+        return f"{place} ({self.named(rows)})" if rows else place
+
     def _conditions(self, rows: Iterable[int]) -> str:
         return listed((self.system.constraints[row].name for row in rows), "; ")
 
     @cached_property
     def _off_rows(self) -> list[int]:
-        system, slack = self.model.system, max(_MET, _tolerance(self.model))
+        system, slack = self.model.system, max(_MET, self.model.tolerance)
         values = Evaluator(system).values(self.model.drawn).tolist()
         return [
             row
@@ -140,7 +147,12 @@ class Drawn:
     def _is_root_drawn(self) -> bool:
         symbols = shape_symbols(self.model)
         moved = np.abs(self.point - self.model.drawn)[symbols] / self.system.scales()[symbols]
-        return bool(moved.max(initial=0.0) <= max(AS_DRAWN, 10.0 * _tolerance(self.model)))
+        distance, blunt = moved.max(initial=0.0), self.model.blunt
+        if distance <= max(AS_DRAWN, 10.0 * self.model.tolerance):
+            return True
+        if not blunt or distance > _AS_DRAWN_IF_BLUNT:
+            return False
+        return all(any(each.key in blunt for each in self.origins[row]) for row in self.unmet)
 
     def _idle_drivers(self) -> str:
         solved = self.plan.block_of.keys() & self.model.preferred_inputs
@@ -161,7 +173,11 @@ def at_drawn(
     held instead it has a second position, and soon none. `hold_directions` does so.
     """
     system, bearings = model.system, model.bearings if hold_directions else []
-    if not inputs and not checks and len(system.unknowns) == len(system.equations):
+    drivers = [d.symbol for d in model.dimensions if not system.symbols[d.symbol].is_parameter]
+    inputs = list(dict.fromkeys([*inputs, *(d for d in drivers if d in model.preferred_inputs)]))
+    # Where equations are only nearly met, a redundant one can pass for independent.
+    is_plain = not inputs and not checks and model.tolerance <= CHECK_TOLERANCE
+    if is_plain and len(system.unknowns) == len(system.equations):
         plan = decompose(system)
         if all(len(block.equations) == len(block.unknowns) for block in plan.blocks):
             found = certificate(plan, model.drawn)
@@ -179,7 +195,7 @@ def at_drawn(
         preferred=[*range(count, len(trial.symbols)), *model.preferred_inputs],
         inputs=inputs,
         checks=checks,
-        tolerance=_tolerance(model),
+        tolerance=model.tolerance,
     )
     held, rows = [symbol for symbol in chosen.held if symbol < count], len(system.constraints)
     kept = [vectors[symbol - count] for symbol in chosen.held if symbol >= count]
@@ -221,10 +237,6 @@ def _with_bearings(model: Model, squared: System, kept: Sequence[_Swing]) -> Pla
         system.add(across == 0.0, f"{bearing.name}, which is held", scale=length)
         system.add(along >= 0.0, f"{bearing.name} reverses", scale=length)
     return decompose(system)
-
-
-def _tolerance(model: Model) -> float:
-    return float(getattr(model, "tolerance", CHECK_TOLERANCE))
 
 
 def shape_symbols(model: Model) -> list[int]:

@@ -10,11 +10,12 @@ import numpy as np
 
 from ibbsolver.analysis.evaluation import Evaluator
 from ibbsolver.model.expression import Expr
-from ibbsolver.model.interval import PI, Interval
+from ibbsolver.model.interval import Interval
 from ibbsolver.model.system import Box, Values
 
 from ..errors import Error
 from ..model import Kind, Model
+from ..quantities import range_to_user
 from .drawn import AS_DRAWN, Drawn
 
 
@@ -125,7 +126,7 @@ _ANYTHING = Interval(-np.inf, np.inf)
 
 
 def _to_user(value: Interval, kind: Kind) -> Interval:
-    return value * 180.0 / PI if kind is Kind.ANGLE else value
+    return Interval(*range_to_user(value.lower, value.upper, kind))
 
 
 @dataclass(frozen=True, eq=False)

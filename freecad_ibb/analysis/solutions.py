@@ -23,6 +23,7 @@ from .. import objects
 from ..errors import Error
 from ..model import Model
 from .drawn import AS_DRAWN, Drawn, at_drawn, listed, shape_symbols
+from .limits import with_limits
 from .shapes import Result, Solution
 
 __all__ = ["Result", "Solution", "apply", "certify", "certify_model", "solve", "solve_model"]
@@ -33,7 +34,7 @@ _SAME_SHAPE = 1e-7
 
 def certify(obj: Any, *, drive: Iterable[int | str] | None = None) -> Solution:
     """The drawn shape, with a proof or the reason why there is none. It does not search."""
-    return certify_model(read_for_solving(obj, drive))
+    return certify_model(_read(obj, drive))
 
 
 def solve(
@@ -70,6 +71,11 @@ def apply(obj: Any, solution: Solution) -> None:
 
 
 def read_for_solving(obj: Any, drive: Iterable[int | str] | None = None) -> Model:
+    """The Model whose solutions `solve` lists: with the limits of the object's study."""
+    return with_limits(obj, _read(obj, drive))
+
+
+def _read(obj: Any, drive: Iterable[int | str] | None) -> Model:
     model = objects.read(obj)
     return model if drive is None else model.varying(_as_list(drive))
 

@@ -23,8 +23,9 @@ POINT_NAMES = {START: "start", END: "end", CENTRE: "centre", APEX: "apex"}
 # A slot is an index into `Drawing.numbers`, and a spot the slots of a point's x and y.
 Spot = tuple[int, int]
 
-# Fingerprints round to steps of about these shares of the size. Saving changes the 16th digit.
-_GEOMETRY_STEP, _VALUE_STEP = 2.0**-24, 2.0**-32
+# Fingerprints round geometry to this share of the size, and values to this share of themselves or
+# of a small one. Saving changes the 16th digit.
+_GEOMETRY_STEP, _VALUE_STEP, _SMALL_VALUE = 2.0**-24, 2.0**-28, 0.1
 # Keeps round numbers away from the borders between steps.
 _STEP_OFFSET = 1.0 / math.pi
 
@@ -221,24 +222,34 @@ class Drawing:
         return max(span, 1e-5 * distance)
 
     def definition(self) -> list[object]:
-        """What a shape of the sketch leaves open, but for the values and the external geometry."""
+        """The kinds of its curves and constraints, without names and numbers."""
         curves = [(each.geo, each.form.value, len(each.slots)) for each in self.curves.values()]
-        rules = [(rule.type, *rule[3:9], *rule[10:15]) for rule in self.rules if rule.is_driving]
+        rules = [rule._replace(name="", value=0.0, expression="")[:] for rule in self.rules]
         return [curves, rules]
+
+    def given_slots(self) -> list[int]:
+        """Those of external and blocked geometry."""
+        blocked = {rule.first for rule in self.rules if rule.type == "Block"}
+        given = (curve for curve in self.curves.values() if curve.geo < 0 or curve.geo in blocked)
+        return [slot for curve in given for slot in curve.slots]
+
+    @cached_property
+    def definition_fingerprint(self) -> str:
+        """The same for all shapes of a sketch."""
+        values = [rule.value for rule in self.rules if rule.is_driving]
+        values += [self.numbers[slot] for slot in self.given_slots()]
+        values += [knot for c in self.curves.values() if c.knots for knot in c.knots.sequence]
+        # This keeps about as many digits of a large length as of a small one.
+        spread = np.arcsinh(np.nan_to_num(values) / _SMALL_VALUE)
+        return _digest(repr(self.definition()), spread / _VALUE_STEP)
 
     @cached_property
     def fingerprint(self) -> str:
-        step = 2.0 ** math.floor(math.log2(self.size) + _STEP_OFFSET)
-        lengths = np.array([rule.value for rule in self.rules if rule.is_driving])
-        knots = [value for c in self.curves.values() if c.knots for value in c.knots.sequence]
-        digest = hashlib.sha256(repr(self.definition()).encode())
-        names = [(rule.name, rule.type, rule[3:9], rule.is_active) for rule in self.rules]
-        digest.update(repr(names).encode())
-        for numbers, width in (
-            (self.numbers, step * _GEOMETRY_STEP),
-            (knots, _GEOMETRY_STEP),
-            # This keeps ten digits of both a small angle and a large length.
-            (np.arcsinh(np.nan_to_num(lengths) / min(step, 1.0)), _VALUE_STEP),
-        ):
-            digest.update(np.floor(np.asarray(numbers) / width + _STEP_OFFSET).tobytes())
-        return digest.hexdigest()
+        step = _GEOMETRY_STEP * 2.0 ** math.floor(math.log2(self.size) + _STEP_OFFSET)
+        names: list[object] = [(rule.name, rule.expression) for rule in self.rules]
+        names += [curve.is_construction for curve in self.own_curves()]
+        return _digest(self.definition_fingerprint + repr(names), np.array(self.numbers) / step)
+
+
+def _digest(text: str, steps: NDArray[np.float64]) -> str:
+    return hashlib.sha256(text.encode() + np.floor(steps + _STEP_OFFSET).tobytes()).hexdigest()

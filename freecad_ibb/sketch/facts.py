@@ -2,12 +2,13 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..model import Source
 from . import conics
-from .drawing import CENTRE, CIRCLES, END, START, Curve, Form, Rule, Spot
+from .drawing import CENTRE, CIRCLES, END, START, Curve, Drawing, Form, Rule, Spot
 from .ledger import Origin
 
 if TYPE_CHECKING:
@@ -112,8 +113,10 @@ class Touch(Fact):
 
     def impose(self, scene: Scene, clause: Clause) -> None:
         if scene.ties.shared_spot(self.first, self.second) is not None:
-            return  # as a distance this would be a double root, so it has become a Turn
-        if self.first.form is not Form.LINE:
+            # As a distance this would be a double root, so it has become a Turn.
+            if self._drawn_gap(scene.drawing) <= scene.ledger.shortest:
+                scene.blunt.add(clause.rule.key)
+        elif self.first.form is not Form.LINE:
             self._between_circles(scene, clause)
         elif self.second.form in CIRCLES:
             offset = scene.offset(self.second.spot(CENTRE), self.first)
@@ -121,6 +124,19 @@ class Touch(Fact):
             scene.ledger.equate(offset - side * scene.number(self.second.radius), clause.origin)
         else:
             conics.touch_ellipse(scene, self.first, self.second, clause.origin)
+
+    def _drawn_gap(self, drawing: Drawing) -> float:
+        """How far the drawing is from FreeCAD's own equation."""
+        if self.second.form not in CIRCLES:
+            return math.inf
+        centre, radius = drawing.at(self.second.spot(CENTRE)), drawing.numbers[self.second.radius]
+        if self.first.form is Form.LINE:
+            start, end = map(drawing.at, self.first.spots())
+            height = abs(((centre - start) * (end - start).conjugate()).imag)
+            return abs(height / (abs(end - start) or 1.0) - radius)
+        distance = abs(centre - drawing.at(self.first.spot(CENTRE)))
+        other = drawing.numbers[self.first.radius]
+        return min(abs(distance - radius - other), abs(distance - abs(radius - other)))
 
     def _between_circles(self, scene: Scene, clause: Clause) -> None:
         ledger, centres = scene.ledger, (self.first.spot(CENTRE), self.second.spot(CENTRE))

@@ -82,6 +82,7 @@ def formulate(drawing: Drawing, *, is_merged: bool = True) -> SketchModel:
             if symbol >= 0 and not scene.ledger.system.symbols[symbol].is_parameter
         ],
         bearings=scene.bearings,
+        blunt=frozenset(scene.blunt),
         drawing=drawing,
         slot_symbols=np.array(symbols, dtype=np.int64),
         pinned=scene.idle_sides + blocked,

@@ -72,7 +72,11 @@ class Terms:
         if pos in curve.points and pos != APEX:
             return curve.spot(pos)
         name = self.drawing.name_of(self.curve(geo, Form.POINT, *_CURVES))
-        if curve.form is Form.SPLINE and pos in (START, END):
+        if curve.knots is not None and pos in (START, END):
+            # FreeCAD ties both ends of a closed spline to the point on its first knot.
+            for each in self.drawing.helpers.values() if curve.knots.is_periodic else ():
+                if (each.second, each.alignment, each.alignment_index) == (geo, helpers.KNOT, 0):
+                    return self.curve(each.first, Form.POINT).spot(START)
             raise Unreadable(f"is not supported: {name} does not end at a pole")
         raise Unreadable(f"is malformed: {name} has no {POINT_NAMES.get(pos, 'such')} point")
 

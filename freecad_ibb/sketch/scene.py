@@ -37,6 +37,7 @@ class Scene:
         self.values: dict[int, Expr] = {}  # the parameter of each dimension, by its key
         self.bearings: list[Bearing] = []
         self.idle_sides: list[int] = []  # signs of a zero distance, which change no shape
+        self.blunt: set[int] = set()  # tangencies that FreeCAD writes as double roots
         self.with_length: set[int] = set()  # the lines whose length a dimension gives
         self._splines: dict[int, Spline] = {}
         self._placed: set[tuple[int, Spot]] = set()

@@ -7,10 +7,13 @@ from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
 import FreeCAD
+import numpy as np
 import Part
 
+from ibbsolver.analysis.evaluation import Evaluator
+
 from ..errors import Error
-from ..model import Kind, Model
+from ..model import Dimension, Kind, Measure, Model
 from .drawing import Drawing
 from .geometry import reshape
 from .model import SketchModel
@@ -21,11 +24,13 @@ if TYPE_CHECKING:
     from ibbsolver.model.system import Values
 
 # Shares of the sketch's size: what counts as no change, and how far FreeCAD may move a shape.
-_UNCHANGED, _KEPT = 1e-12, 1e-6
+_UNCHANGED, _KEPT, _KEPT_IF_NUDGED = 1e-14, 1e-6, 1e-4
+_NUDGES = (1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5)
+_REDUNDANT = -2
 _SAME_VALUE = 1e-10
 _COMPLAINTS = {
     -1: "its solver does not converge there",
-    -2: "it calls constraints redundant there, as it does at a singular position",
+    _REDUNDANT: "it calls constraints redundant there, as it does at a singular position",
     -3: "it calls constraints conflicting there",
     -4: "it calls the sketch over-constrained there",
     -5: "it calls a constraint malformed",
@@ -36,40 +41,67 @@ def write(obj: Any, model: Model, values: Values, dimensions: Mapping[int | str,
     """The sketch may have taken another shape since it was read, but not other constraints."""
     if not isinstance(model, SketchModel) or model.name != obj.Name:
         raise Error(f"That shape belongs to {model.label}, not to {obj.Label}.")
-    if getattr(obj, "ViewObject", None) is not None and obj.ViewObject.isEditing():
+    if _is_being_edited(obj):
         raise Error(f"{obj.Label} is open for editing. Close it first.")
-    present = read_drawing(obj)
-    if not _has_same_definition(model.drawing, present):
+    if not _has_same_definition(model.drawing, read_drawing(obj)):
         raise Error(f"{obj.Label} has changed since this shape was found. Solve it again.")
-    numbers, before = model.numbers(values), obj.Geometry
-    _set_shape(obj, model, _reshaped(obj, present, numbers), dimensions)
-    status = obj.solve()
-    if status != 0 and not _complained_before(obj, before, status):
-        complaint = _COMPLAINTS.get(status, f"its solver returns {status}")
-        raise Error(f"FreeCAD does not accept that shape of {obj.Label}: {complaint}.")
+    before = obj.solve()
+    _set_shape(obj, model, values, dimensions)
+    status, allowed = obj.solve(), _KEPT
+    # A complaint that FreeCAD had anyway is about the constraints, not about the shape.
+    if status != 0 and not (before != 0 and status in (before, _REDUNDANT)):
+        if not _nudge(obj, model, values):
+            complaint = _COMPLAINTS.get(status, f"its solver returns {status}")
+            raise Error(f"FreeCAD does not accept that shape of {obj.Label}: {complaint}.")
+        allowed = _KEPT_IF_NUDGED
     obj.touch()
     obj.Document.recompute()
-    kept = read_drawing(obj)
-    wanted, found = signature(present, numbers), signature(kept, kept.numbers)
-    if wanted.shape != found.shape or abs(wanted - found).max() > _KEPT * max(
-        model.size, kept.size
-    ):
+    if _distance(obj, model, values) > allowed:
         raise Error(f"FreeCAD does not keep that shape of {obj.Label}: it moves to another.")
+
+
+def _is_being_edited(obj: Any) -> bool:
+    view = obj.ViewObject if FreeCAD.GuiUp else None
+    edited = view.Document.getInEdit() if view is not None else None
+    return getattr(edited, "Object", None) is obj
+
+
+def _distance(obj: Any, model: SketchModel, values: Values) -> float:
+    """From the sketch's shape to this one, as a share of the size."""
+    kept = read_drawing(obj)
+    wanted, found = model.signature(values), signature(kept, kept.numbers)
+    if wanted.shape != found.shape:
+        return math.inf
+    return float(np.abs(wanted - found).max() / max(model.size, kept.size))
+
+
+def _nudge(obj: Any, model: SketchModel, values: Values) -> bool:
+    """Find a place beside the shape where FreeCAD has no complaint.
+
+    At an exact double root, as a tangency with a coincidence is to its solver, it calls the
+    constraints redundant. Its own results are never that exact.
+    """
+    numbers = np.array(model.numbers(values))
+    noise = np.random.default_rng(0).uniform(-model.size, model.size, len(numbers))
+    noise[model.drawing.given_slots()] = 0.0
+    for share in _NUDGES:
+        obj.Geometry = _reshaped(obj, read_drawing(obj), (numbers + share * noise).tolist())
+        # The second call judges the place where the first one ended.
+        if obj.solve() == 0 == obj.solve() and _distance(obj, model, values) <= _KEPT_IF_NUDGED:
+            return True
+    return False
 
 
 def _has_same_definition(read: Drawing, present: Drawing) -> bool:
     if read.definition() != present.definition():
         return False
-    blocked = {rule.first for rule in read.rules if rule.type == "Block"}
-    fixed = [curve for curve in read.curves.values() if curve.geo < 0 or curve.geo in blocked]
     values = ([rule.value for rule in each.rules if rule.is_driving] for each in (read, present))
     return all(
-        math.isclose(old, new, rel_tol=_SAME_VALUE, abs_tol=_UNCHANGED * min(read.size, 1.0))
+        math.isclose(old, new, rel_tol=_SAME_VALUE, abs_tol=_SAME_VALUE * min(read.size, 1.0))
         for old, new in zip(*values, strict=True)
     ) and all(
         abs(read.numbers[slot] - present.numbers[slot]) <= _SAME_VALUE * read.size
-        for curve in fixed
-        for slot in curve.slots
+        for slot in read.given_slots()
     )
 
 
@@ -86,35 +118,39 @@ def _reshaped(obj: Any, present: Drawing, numbers: list[float]) -> list[Any]:
 
 
 def _set_shape(
-    obj: Any, model: Model, geometry: list[Any], dimensions: Mapping[int | str, float]
+    obj: Any, model: SketchModel, values: Values, dimensions: Mapping[int | str, float]
 ) -> None:
-    """FreeCAD solves after each new value, so all but the last change while they are inactive."""
-    changes = [(model.dimension(key), value) for key, value in dimensions.items()]
-    early = [dimension.key for dimension, _ in changes] if len(changes) > 1 else []
-    for index in early:
+    """FreeCAD solves after each new value, so values change while their constraints are inactive.
+
+    Reference dimensions get theirs too: its solver starts from them, and would pull the shape back.
+    """
+    geometry = _reshaped(obj, read_drawing(obj), model.numbers(values))
+    driving = [(model.dimension(key), value) for key, value in dimensions.items()]
+    measured = Evaluator(model.system, [each.expression for each in model.measures]).values(values)
+    references = list(zip(model.measures, measured.tolist(), strict=True))
+    paused = [each.key for each, _ in driving] + [each.key for each in model.measures]
+    for index in paused:
         obj.setActive(index, False)
     obj.Geometry = geometry
-    for dimension, value in changes:
-        unit = {Kind.LENGTH: FreeCAD.Units.Length, Kind.ANGLE: FreeCAD.Units.Angle}
-        datum = dimension.kind.to_user(value)
-        try:
-            obj.setDatum(
-                dimension.key,
-                FreeCAD.Units.Quantity(datum, unit.get(dimension.kind, FreeCAD.Units.Unit())),
-            )
-        except ValueError:
-            # Its own message blames the index, whatever the cause.
-            shown = f"{datum:g} {dimension.kind.value}".strip()
-            raise Error(f"FreeCAD refuses {shown} for {dimension.source.label}.") from None
-    if early:
+    for dimension, value in driving:
+        if not _set_value(obj, dimension, value):
+            shown = f"{dimension.kind.to_user(value):g} {dimension.kind.value}".strip()
+            raise Error(f"FreeCAD refuses {shown} for {dimension.source.label}.")
+    for measure, value in references:
+        _set_value(obj, measure, value)
+    if paused:
         obj.Geometry = geometry
-    for index in early:
+    for index in paused:
         obj.setActive(index, True)
 
 
-def _complained_before(obj: Any, before: list[Any], status: int) -> bool:
-    """Whether a complaint is about the constraints, and so not about the new shape."""
-    after, obj.Geometry = obj.Geometry, before
-    is_old = obj.solve() == status
-    obj.Geometry = after
-    return bool(is_old)
+def _set_value(obj: Any, part: Dimension | Measure, value: float) -> bool:
+    units = {Kind.LENGTH: FreeCAD.Units.Length, Kind.ANGLE: FreeCAD.Units.Angle}
+    unit = units.get(part.kind, FreeCAD.Units.Unit())
+    if not math.isfinite(value):
+        return False
+    try:
+        obj.setDatum(part.key, FreeCAD.Units.Quantity(part.kind.to_user(value), unit))
+    except ValueError:  # its message blames the index, whatever the cause
+        return False
+    return True

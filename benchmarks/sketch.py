@@ -1,0 +1,102 @@
+"""Reading, certifying and solving sketches: real ones, and generated ones beside FreeCAD's solver.
+
+Name the parts to run: corpus, shapes, growth. By default all run.
+"""
+
+import collections
+import statistics
+import sys
+import time
+import tracemalloc
+
+import FreeCAD
+from measuring import cpu_seconds, print_table, shared_folder
+
+import corpus
+import freecad_ibb as ibb
+import generated
+from sketches import worst_error
+
+RUNS_IN = "freecad"
+SIZES = (150, 1_500, 15_000)
+MOST_FOR_FREECAD = 2_000
+SHAPES_TO_APPLY, SEARCH_SECONDS = 4, 2
+
+
+def name_of(row):
+    return f"{row['file'].rpartition('/')[2]}, {row['sketch']}"
+
+
+def certify_corpus():
+    """Of the sketches that FreeCAD solves without a complaint."""
+    times, exceptions = [], []
+    for row, sketch in corpus.sketches(shared_folder(), where=corpus.is_clean):
+        drawn = ibb.certify(sketch)
+        seconds = cpu_seconds(lambda sketch=sketch: ibb.certify(sketch), 1, warm_up=False)
+        times.append((seconds, int(row["n_constraints"])))
+        if not drawn.certified or len(drawn.held) != int(row["dof"]):
+            exceptions.append((name_of(row), row["dof"], len(drawn.held), drawn.reason))
+    certified = len(times) - sum(bool(each[-1]) for each in exceptions)
+    median = 1e3 * statistics.median(seconds for seconds, _ in times)
+    print_table(["sketches", "certified", "median ms"], [(len(times), certified, median)])
+    largest = sorted(times, key=lambda each: each[1])[-4:]
+    print_table(["constraints", "ms"], [(count, 1e3 * seconds) for seconds, count in largest])
+    print_table(["sketch", "FreeCAD's DoF", "ours", "why it is not certified"], exceptions)
+
+
+def apply_shapes():
+    """FreeCAD judges the first few other shapes of each sketch."""
+    endings, refusals, applied, worst = collections.Counter(), [], 0, 0.0
+    for row, sketch in corpus.sketches(shared_folder(), where=corpus.is_clean):
+        sketch.Document.RecomputesFrozen = True  # the solids would take most of the time
+        result = ibb.solve(sketch, timeout=SEARCH_SECONDS)
+        endings[result.reason.partition(":")[0]] += 1
+        for solution in result.solutions[1 : 1 + SHAPES_TO_APPLY]:
+            try:
+                ibb.apply(sketch, solution)
+            except ibb.Error as error:
+                refusals.append((name_of(row), solution.verdict, str(error)))
+                continue
+            applied, worst = applied + 1, max(worst, worst_error(sketch))
+            if status := sketch.solve():
+                refusals.append((name_of(row), solution.verdict, f"solve() gives {status}"))
+    print_table(["how the search ended", "sketches"], endings.most_common())
+    print_table(["applied", "refused", "largest residual"], [(applied, len(refusals), worst)])
+    print_table(["sketch", "verdict", "refusal"], refusals)
+
+
+def growth():
+    cases = [(generated.sierpinski, level) for level in (2, 3, 4)]
+    cases += [
+        (f, size) for f in (generated.triangle_chain, generated.plate_of_holes) for size in SIZES
+    ]
+    rows = []
+    for build, size in cases:
+        document = FreeCAD.newDocument()
+        rows.append((f"{build.__name__} {size}", *measured(build(document, size))))
+        FreeCAD.closeDocument(document.Name)
+    print_table(
+        ["sketch", "constraints", "verdict", "certify ms", "MB", "FreeCAD's solve() ms"], rows
+    )
+
+
+def measured(sketch):
+    count, verdict = sketch.ConstraintCount, ibb.certify(sketch).verdict
+    repeat = 5 if count < MOST_FOR_FREECAD else 1
+    ours = cpu_seconds(lambda: ibb.certify(sketch), repeat, warm_up=False)
+    tracemalloc.start()
+    ibb.certify(sketch)
+    memory = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    theirs = "not run"
+    if count < MOST_FOR_FREECAD:
+        started = time.process_time()
+        sketch.solve()
+        theirs = 1e3 * (time.process_time() - started)
+    return count, verdict, 1e3 * ours, memory / 1e6, theirs
+
+
+if __name__ == "__main__":
+    parts = {"corpus": certify_corpus, "shapes": apply_shapes, "growth": growth}
+    for part in sys.argv[1:] or parts:
+        parts[part]()
