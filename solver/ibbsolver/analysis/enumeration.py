@@ -6,13 +6,13 @@ import math
 import numbers
 import sys
 import threading
-import time
 from collections.abc import Iterator
 
 import numpy as np
 
 from ..errors import Error
 from ..kernel import state
+from ..kernel.jit import clock
 from ..kernel.layout import Floats
 from ..model.interval import Interval
 from ..model.system import Box, Values
@@ -47,7 +47,8 @@ class Enumeration:
     """An iterator over the solutions of a plan, or of some of its blocks.
 
     `box` has the domains and the given values, by default the system's. Of the two sides of a
-    cut, that of `near` is searched first. The timeout counts only time spent searching.
+    cut, that of `near` is searched first. The timeout counts only time spent searching,
+    not that of the first compilation.
     """
 
     def __init__(
@@ -62,7 +63,7 @@ class Enumeration:
         near: Values | None = None,
     ) -> None:
         check_limits(limit, timeout)
-        self._resumed = time.perf_counter()
+        self._resumed = clock()
         strategy = strategy or Strategy()
         symbols = len(plan.system.symbols)
         self._plan = plan
@@ -80,17 +81,17 @@ class Enumeration:
         self._solutions: list[Solution] = []
         self._stop = Stop.CANCELLED  # stands if an exception ends the search
         self._iterator = self._run()
-        self.seconds = time.perf_counter() - self._resumed
+        self.seconds = clock() - self._resumed
 
     def __iter__(self) -> Iterator[Solution]:
         return self
 
     def __next__(self) -> Solution:
-        self._resumed = time.perf_counter()
+        self._resumed = clock()
         try:
             return next(self._iterator)
         finally:
-            self.seconds += time.perf_counter() - self._resumed
+            self.seconds += clock() - self._resumed
 
     def result(self) -> Result:
         """Run the search to its end, and return all that it found."""
@@ -124,7 +125,7 @@ class Enumeration:
                 break
             if self._cancel.is_set():
                 return
-            if self.seconds + time.perf_counter() - self._resumed > self._timeout:
+            if self.seconds + clock() - self._resumed > self._timeout:
                 self._stop = Stop.TIMEOUT
                 return
         self._stop = Stop.EXHAUSTED

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import threading
-import time
 from collections.abc import Iterator
 
 from ..errors import Error
+from ..kernel.jit import clock
 from ..model.system import System
 from ..structure.decomposition import decompose
 from .enumeration import Enumeration
@@ -43,10 +43,10 @@ class Search:
     ) -> None:
         if not isinstance(system, System):
             raise Error(f"Expected a System, as load and parse give, not {type(system).__name__}.")
-        started = time.perf_counter()
+        started = clock()
         plan = decompose(system.copy())
         self._enumeration = Enumeration(plan, limit, timeout, cancel=cancel, strategy=strategy)
-        self._enumeration.seconds += time.perf_counter() - started
+        self._enumeration.seconds += clock() - started
 
     def __iter__(self) -> Iterator[Solution]:
         return self

@@ -1,7 +1,7 @@
 """All that is done to one box of a block: filter it, then prove it or choose where to split."""
 
 from . import bisection, monotonic
-from .arithmetic import INF
+from .arithmetic import INF, middle
 from .evaluate import CONTINUOUS, evaluate
 from .hc4 import propagate
 from .jit import helper, inlined, pasted
@@ -22,13 +22,14 @@ from .layout import (
     Tape,
     Work,
     gather,
+    get,
     scatter,
     span,
     width,
 )
-from .linear import NO_INFORMATION, NO_SOLUTION, REGULAR
+from .linear import KEEP_INSIDE, NO_INFORMATION, NO_SOLUTION, REGULAR
 from .newton import linearise, newton_step, prove, total_width
-from .shaving import Shaver, shave
+from .shaving import EFFORT_PER_BOX, Shaver, shave
 from .state import (
     CERTIFIED,
     NO_SHAVING,
@@ -45,8 +46,8 @@ VIOLATED = -1
 
 _LARGE_BLOCK = 9
 _SMALLEST_ADAPTIVE_BLOCK = 3
-_NEWTON_GAIN = 0.6
-_WORTH_ANOTHER_LOOK = 0.4
+# A large block can gain little in its first Newton steps, and then converge.
+_NEWTON_GAIN = 0.99
 
 
 @helper
@@ -90,21 +91,60 @@ def _narrow_by_newton(
     precision: Floats,
     impact: Floats,
 ) -> int:
-    """Step while that pays, and rate the unknowns. It stops early where a proof will finish."""
+    """Step while that pays, and rate the unknowns for splitting."""
     outcome, after = NO_INFORMATION, total_width(box, unknowns, precision)
     bisection.rate_by_width(box, unknowns, precision, impact)
     if len(equations) > len(linear.centre) or len(unknowns) == 0:
         return outcome
+    effort_limit = work.effort[0] + EFFORT_PER_BOX
     while 1.0 < after < INF and linearise(tape, work, linear, box, equations, unknowns):
         if len(equations) == len(unknowns):
-            outcome = newton_step(tape, work, linear, box, equations, unknowns, True)
+            outcome = newton_step(tape, work, linear, box, equations, unknowns, KEEP_INSIDE)
         if outcome == NO_SOLUTION:
             break
         bisection.rate_by_smear(linear, box, unknowns, len(equations), impact)
         before, after = after, total_width(box, unknowns, precision)
-        if after > _NEWTON_GAIN * before:
+        if after > _NEWTON_GAIN * before or work.effort[0] > effort_limit:
             break
     return outcome
+
+
+@pasted
+def _isolate(
+    tape: Tape,
+    work: Work,
+    linear: Linear,
+    box: Floats,
+    equations: Integers,
+    unknowns: Integers,
+    precision: Floats,
+    proved: Floats,
+) -> bool:
+    """`prove`, and only true if the new box is about as narrow as the parameters allow.
+
+    On a wide box Newton can prove a root and yet stall, so it starts again from the centre.
+    """
+    if len(unknowns) == 0:
+        return True
+    if not prove(tape, work, linear, box, equations, unknowns, precision):
+        return False
+    first_width = total_width(box, unknowns, precision)
+    if first_width <= 1.0:
+        return True
+    gather(box, unknowns, proved)
+    for symbol in unknowns:
+        box[symbol, 0] = box[symbol, 1] = middle(get(box, symbol))
+    if not prove(tape, work, linear, box, equations, unknowns, precision):
+        return False
+    is_inside = True
+    for k in range(len(unknowns)):
+        x = get(box, unknowns[k])
+        is_inside = is_inside and proved[k, 0] <= x[0] and x[1] <= proved[k, 1]
+    if is_inside:
+        return True
+    second_width = total_width(box, unknowns, precision)
+    scatter(proved, unknowns, box)
+    return first_width < 10.0 * second_width
 
 
 @pasted
@@ -158,7 +198,7 @@ def examine(
     is_promising = split == ATOMIC or (outcome >= REGULAR and not is_local)
     if is_promising and len(equations) == len(unknowns):
         gather(box, unknowns, progress.spare)
-        if len(unknowns) == 0 or prove(tape, work, linear, box, equations, unknowns, precision):
+        if _isolate(tape, work, linear, box, equations, unknowns, precision, shaver.kept):
             return PROVED
         scatter(progress.spare, unknowns, box)
     if split == ATOMIC:
@@ -172,14 +212,9 @@ def examine(
         memory = progress.shaving[block]
         if not shave(tape, network, work, shaver, box, scope, len(unknowns), memory, is_adaptive):
             return REFUTED
-        shrinkage = 0.0
         for k in range(len(unknowns)):
             if 0.0 < progress.spare[k, 0] < INF:
-                share = width(box, unknowns[k]) / progress.spare[k, 0]
-                shaver.impact[k] *= share
-                shrinkage += 1.0 - share
-        if shrinkage > _WORTH_ANOTHER_LOOK * len(unknowns):
-            return AGAIN
+                shaver.impact[k] *= width(box, unknowns[k]) / progress.spare[k, 0]
     split = bisection.choose(
         box, unknowns[first:last], shaver.impact[first:], precision, coarseness
     )

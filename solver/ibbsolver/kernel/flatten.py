@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from . import opcodes as op
 from .jit import entry, inlined
-from .layout import CODE, END, FIRST, LEAVES_END, SECOND, START, Integers
+from .layout import CODE, END, FIRST, HAS_REPEATS, LEAVES_END, SECOND, START, Integers
 
 # Rows of the scratch array, which has a column for each node of the graph.
 _VISITED, _POSITION, _ORDER, _PATH = range(4)
@@ -46,9 +46,20 @@ def flatten(
         start, total = total, total + count
         if total > len(steps):
             continue
-        leaves = 0
+        leaves, surplus_uses = 0, 1
         for k in range(count):
-            leaves += 1 if nodes[order[k], CODE] == op.SYMBOL else 0
+            code, first, second = (
+                nodes[order[k], CODE],
+                nodes[order[k], FIRST],
+                nodes[order[k], SECOND],
+            )
+            leaves += 1 if code == op.SYMBOL else 0
+            surplus_uses -= 1 if code != op.CONSTANT else 0
+            if code > op.SYMBOL and nodes[first, CODE] != op.CONSTANT:
+                surplus_uses += 1
+            if op.SYMBOL < code <= op.LAST_BINARY and nodes[second, CODE] != op.CONSTANT:
+                surplus_uses += 1
+        rows[row, HAS_REPEATS] = 1 if surplus_uses > 0 else 0
         rows[row, START], rows[row, LEAVES_END], rows[row, END] = start, start + leaves, total
         next_leaf, next_operation = 0, leaves
         for k in range(count):

@@ -14,6 +14,7 @@ from .jit import helper, inlined, pasted, unsigned
 from .layout import (
     CODE,
     FIRST,
+    HAS_REPEATS,
     LEAVES_END,
     SECOND,
     START,
@@ -29,7 +30,7 @@ from .layout import (
 # Values of Work.row_state.
 OUT_OF_SCOPE, IDLE, QUEUED = range(3)
 # A symbol wakes its other constraints once it is narrowed to this share of its width.
-_WAKING_SHARE = 0.9
+_WAKING_SHARE = 0.85
 
 
 @inlined
@@ -112,6 +113,7 @@ def propagate(tape: Tape, network: Network, work: Work, box: Floats, seeds: Inte
     while head != tail:
         row = queue[head]
         head = head + 1 if head + 1 < len(queue) else 0
+        state[row] = IDLE if tape.rows[row, HAS_REPEATS] else QUEUED
         is_feasible = (
             is_feasible
             and sweep_forward(tape, row, box, work) != UNDEFINED
@@ -131,5 +133,6 @@ def propagate(tape: Tape, network: Network, work: Work, box: Floats, seeds: Inte
                 if state[user] == IDLE:
                     queue[tail], state[user] = user, QUEUED
                     tail = tail + 1 if tail + 1 < len(queue) else 0
-        state[row] = IDLE
+        if not tape.rows[row, HAS_REPEATS]:
+            state[row] = IDLE
     return is_feasible

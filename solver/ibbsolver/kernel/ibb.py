@@ -4,6 +4,7 @@ A root is passed on as the box that it is, never as its midpoint, so no solution
 solution is certified exactly when all its roots are.
 """
 
+from .arithmetic import magnitude
 from .backtracking import arrive, retreat, step_past, tick
 from .block import is_full, search_block
 from .jit import entry, inlined
@@ -46,6 +47,7 @@ from .state import (
 
 # Why `advance` returned. BLURRED: the root just assigned has grown wide on the way down.
 FINISHED, PAUSED, NEEDS_ROOM, BLURRED = range(4)
+_FLOAT_NOISE = 1e-12
 
 
 @inlined
@@ -61,7 +63,8 @@ def _assign(
     if status[ASSIGNED] != status[CURSOR]:
         status[ASSIGNED], status[CHANGED_AT] = status[CURSOR], tick(progress)
         for k in range(len(unknowns) if verdict_of(root) <= UNCHECKED else 0):
-            is_tight = is_tight and width(root, k) <= tight_width * precision[unknowns[k]]
+            noise = _FLOAT_NOISE * magnitude(get(root, k))
+            is_tight = is_tight and width(root, k) <= tight_width * precision[unknowns[k]] + noise
     return is_tight
 
 

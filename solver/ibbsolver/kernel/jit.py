@@ -9,6 +9,8 @@ from __future__ import annotations
 
 import functools
 import os
+import threading
+import time
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
 
@@ -26,7 +28,6 @@ def _import_numba() -> tuple[Any, str]:
         return None, "IBB_NO_JIT is set. Unset it"
     try:
         import numba
-        import numba.extending
     except Exception as error:  # a numba built for another numpy fails in many ways
         cause = str(error).strip().partition("\n")[0]
         return None, f"numba cannot be imported ({cause}). Install the Python package numba"
@@ -47,19 +48,54 @@ def needs_compiling() -> bool:
     return COMPILED and not cache.holds("ibb.")
 
 
-def helper(function: Function) -> Function:
+def clock() -> float:
+    """Seconds for timeouts. It stands still while numba compiles or loads, in any thread."""
+    paused, since = _pause.state
+    return (time.perf_counter() if since is None else since) - paused
+
+
+class _Pause:
+    """Listens to numba's compiler lock, which a thread may take many times over."""
+
+    def __init__(self) -> None:
+        self.state: tuple[float, float | None] = (0.0, None)  # seconds so far; start of this one
+        self._depth = 0
+        self._lock = threading.Lock()
+
+    def notify(self, event: Any) -> None:
+        with self._lock:
+            (paused, since), now = self.state, time.perf_counter()
+            self._depth = max(self._depth + (1 if event.is_start else -1), 0)
+            if since is None and self._depth > 0:
+                self.state = paused, now
+            elif since is not None and self._depth == 0:
+                self.state = paused + now - since, None
+
+
+_pause = _Pause()
+if COMPILED:
+    _numba.core.event.Listener.register(_Pause)
+    _numba.core.event.register("numba:compiler_lock", _pause)
+
+
+def _compiled_for_callers(function: Function, **options: bool) -> Function:
+    """numba's `register_jitable` does this too, but compiles anew for each kind of caller."""
     if COMPILED:
-        _numba.extending.register_jitable(no_cfunc_wrapper=True, **_OPTIONS)(function)
+        compiler = _numba.njit(
+            no_cpython_wrapper=True, no_cfunc_wrapper=True, **options, **_OPTIONS
+        )
+        vars(function)["dispatcher"] = dispatcher = compiler(function)
+        vars(function)["_numba_type_"] = _numba.typeof(dispatcher)
     return function
+
+
+def helper(function: Function) -> Function:
+    return _compiled_for_callers(function, forceinline=False)
 
 
 def inlined(function: Function) -> Function:
     """A helper of the innermost loops, which must not cost a call."""
-    if COMPILED:
-        _numba.extending.register_jitable(forceinline=True, no_cfunc_wrapper=True, **_OPTIONS)(
-            function
-        )
-    return function
+    return _compiled_for_callers(function, forceinline=True)
 
 
 def pasted(function: Function) -> Function:

@@ -17,13 +17,15 @@ Integers = NDArray[np.int64]
 
 # Columns of Tape.steps, and of Tape.rows.
 CODE, FIRST, SECOND = range(3)
-START, LEAVES_END, END = range(3)
+START, LEAVES_END, END, HAS_REPEATS = range(4)
+ROW_COLUMNS = 4
 
 
 class Tape(NamedTuple):
     """One row of steps for each constraint: its symbols first, and its value last.
 
-    The operands of a step are positions within its own row.
+    The operands of a step are positions within its own row. A row has repeats if it uses some
+    step twice; one sweep of HC4 may then leave more to gain.
     """
 
     steps: NDArray[np.uint32]

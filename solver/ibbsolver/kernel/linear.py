@@ -4,6 +4,10 @@ Slopes are kept as midpoint and radius. The products with the preconditioner are
 floats, and the a priori bound on their rounding error is added to the radius.
 """
 
+from typing import cast
+
+import numpy as np
+
 from . import arithmetic as ia
 from . import reverse
 from .arithmetic import INF, TINY, ULP, Pair
@@ -14,6 +18,8 @@ from .layout import Floats, Linear, get, put
 # INCLUDED: the new box lies strictly inside the old one, which proves exactly one solution.
 NO_SOLUTION, NO_INFORMATION, NARROWED, REGULAR, INCLUDED = range(5)
 _REGULARITY_SWEEPS = 6
+# Values for `keeps_inside`. For a literal True or False, numba compiles the callee once more.
+KEEP_INSIDE, DRIFT = cast(bool, np.True_), cast(bool, np.False_)
 
 
 @inlined

@@ -143,7 +143,7 @@ def prove(
     If true, the new box holds exactly one solution, and the old box holds no other.
     If false, the box has no meaning.
     """
-    is_proved = False
+    is_proved = len(unknowns) == 0
     for attempt in range(_TIGHTENING_STEPS):
         if not is_proved:
             for symbol in unknowns:
@@ -159,7 +159,7 @@ def prove(
         after = total_width(box, unknowns, precision)
         if is_proved and (after > 0.7 * before or before < 1.0):
             return True
-        is_diverging = attempt > 1 and after > 2.0 * before
+        is_diverging = attempt > 1 and after > max(2.0 * before, 1.0)
         if not is_proved and (is_diverging or attempt >= _INFLATION_STEPS):
             return False
     return is_proved

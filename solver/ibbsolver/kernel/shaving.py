@@ -15,7 +15,7 @@ _SLICES = 8
 _CYCLE, _LEARNING = 1000, 40
 _USEFUL_GAIN = 0.005
 # One box may not hold up a cancel request.
-_EFFORT_PER_BOX = 4_000_000 if COMPILED else 5_000
+EFFORT_PER_BOX = 4_000_000 if COMPILED else 5_000
 
 # What ACID remembers for each block.
 BOXES_SEEN, SHAVES, USEFUL_SHAVES = range(3)
@@ -107,7 +107,7 @@ def shave(
         count = min(max(2, 2 * count), 5 * size)
     memory[BOXES_SEEN] += 1
     _sort_by_impact(shaver, size)
-    effort_limit = work.effort[0] + _EFFORT_PER_BOX
+    effort_limit = work.effort[0] + EFFORT_PER_BOX
     useful, gain = 0, 0.0
     for k in range(count):
         symbol = unknowns[shaver.order[k % size]]

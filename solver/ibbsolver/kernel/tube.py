@@ -34,7 +34,7 @@ from .layout import (
     put,
     span,
 )
-from .linear import INCLUDED, NO_INFORMATION, gauss_seidel, precondition, to_midpoint_radius
+from .linear import DRIFT, INCLUDED, NO_INFORMATION, gauss_seidel, precondition, to_midpoint_radius
 from .newton import inflate, store_slopes
 from .zonotope import FRAME_AXES, Frame, reduce_errors
 
@@ -125,7 +125,7 @@ def _bound_error(
             for position in range(tape.rows[row, LEAVES_END] - start):
                 put(out.slopes, start + position, get(work.adjoints, position))
         outcome = (
-            gauss_seidel(linear, size, False) if precondition(linear, size) else NO_INFORMATION
+            gauss_seidel(linear, size, DRIFT) if precondition(linear, size) else NO_INFORMATION
         )
         if outcome == INCLUDED or outcome <= NO_INFORMATION:
             return outcome == INCLUDED

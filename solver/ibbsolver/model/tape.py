@@ -9,7 +9,7 @@ import numpy as np
 
 from ..errors import Error
 from ..kernel import flatten
-from ..kernel.layout import FIRST, LEAVES_END, START, Floats, Integers, Network, Tape
+from ..kernel.layout import FIRST, LEAVES_END, ROW_COLUMNS, START, Floats, Integers, Network, Tape
 from .expression import Expr
 from .system import System
 
@@ -26,7 +26,7 @@ def compile_tape(system: System, expressions: Sequence[Expr] | None = None) -> T
         raise Error("An expression is about the variables of another system.")
     roots = np.array([expression.node for expression in expressions], dtype=np.int64)
     nodes = graph.node_array()
-    rows = np.empty((len(roots), 3), dtype=np.int64)
+    rows = np.empty((len(roots), ROW_COLUMNS), dtype=np.int64)
     room, length = 0, min(2 * len(nodes), 64 * len(roots)) + 1
     while length > room:
         if length > LONGEST_TAPE:
