@@ -28,7 +28,7 @@ _EXPORTS = {
     ".analysis.search": ("solve", "Search"),
     ".analysis.extension": ("extend",),
     ".analysis.soft.narrowing": ("narrow",),
-    ".analysis.projection": ("project", "Paving"),
+    ".analysis.projection": ("project", "Paving", "Feasibility"),
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}
 

@@ -57,9 +57,9 @@ def shapes(points, bars):
 def strip(count, turn=0.0):
     """A chain of triangles, bent by `turn` radians at each."""
     points, heading = [0j, 5 + 8j], 1
-    for _ in range(2, count):
+    for k in range(2, count):
         heading *= cmath.exp(1j * turn)
-        points.append(points[-2] + 10 * heading)
+        points.append(points[-1] + heading * (5 + 8j if k % 2 else 5 - 8j))
     return points, [(a, k) for k in range(2, count) for a in (k - 2, k - 1)]
 
 
