@@ -15,6 +15,7 @@ _EXPORTS = {
     ".errors": ("Error",),
     ".examples": ("open_example",),
     ".analysis.solutions": ("certify", "solve", "apply", "Solution", "Result"),
+    ".document.solution": ("keep",),
     ".analysis.diagnosis": ("diagnose", "Diagnosis"),
     ".analysis.edits": ("set_dimension",),
     ".analysis.ranges": ("safe_range", "safe_ranges", "SafeRange"),
