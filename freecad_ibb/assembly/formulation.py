@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import dataclasses
+import itertools
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -9,7 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ..errors import Error
-from . import couplings, loops, settings, tree
+from . import couplings, loops, parallelograms, settings, tree
 from .kinematics import Choices, Kinematics
 from .mechanism import COUPLINGS, Mechanism, Pair
 from .settings import Role, Setting
@@ -61,12 +63,25 @@ def formulate_by_joint(mechanism: Mechanism, choices: Choices) -> Formulation:
     return _written(mechanism, tree.cut_everywhere(mechanism), unsettled)
 
 
+def formulate_level(formulation: Formulation) -> Formulation:
+    """The same, with the platforms that parallelograms carry kept from turning."""
+    kinematics = formulation.kinematics
+    platforms = parallelograms.level_platforms(kinematics)
+    if not platforms:
+        return formulation
+    level, twins = [joint.key for joint in platforms], [*itertools.chain(*platforms.values())]
+    choices = dataclasses.replace(kinematics.choices, level=level, twins=twins)
+    written = _written(kinematics.mechanism, kinematics.tree, choices)
+    return written._replace(mobile=formulation.mobile)
+
+
 def _written(mechanism: Mechanism, grown: tree.Tree, choices: Choices) -> Formulation:
     kinematics = Kinematics(mechanism, grown, choices)
     for joint in grown.cuts:
         loops.close(kinematics, joint)
     for strut in grown.struts:
-        loops.hold_strut(kinematics, strut)
+        if strut not in choices.twins:
+            loops.hold_strut(kinematics, strut)
     for joint in mechanism.joints:
         loops.keep_kind(kinematics, joint)
     coupled = [joint for joint in mechanism.joints if joint.pair in COUPLINGS]

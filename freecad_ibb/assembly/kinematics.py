@@ -33,6 +33,8 @@ class Choices:
     drivers: tuple[str, ...] = ()  # keys of coordinates
     varied: frozenset[str] = frozenset()  # keys of the offsets and positions that get a symbol
     settled: Collection[str] = ()  # keys of joints whose spin follows from the drivers
+    level: Collection[str] = ()  # keys of free parts that are taken not to turn
+    twins: Collection[Strut] = ()  # struts that then repeat another
 
 
 class Kinematics:
@@ -173,6 +175,9 @@ class Kinematics:
 
     def _spin(self, joint: Joint, centre: Vector, part: str) -> Word:
         name = joint.source.name
+        if joint.key in self.choices.level:
+            self.assumptions.append(f"{name} stays level, as its parallelograms hold it now.")
+            return ()
         if joint.key not in self.choices.settled:
             # Angles can be held one by one, which the components of a vector cannot.
             yaw, roll = self.angle(f"{name} (yaw)", 0.0), self.angle(f"{name} (roll)", 0.0)

@@ -15,7 +15,7 @@ from ibbsolver.model.system import Values
 from ..errors import Error
 from ..model import Dimension, Element, Kind, Measure, Model, Point, Polyline
 from . import frames, pairs, points, settings, support
-from .formulation import Formulation, formulate, formulate_by_joint
+from .formulation import Formulation, formulate, formulate_by_joint, formulate_level
 from .kinematics import TURN, Kinematics
 from .mechanism import NO_LIMITS, Mechanism
 from .settings import Role, Setting
@@ -81,7 +81,12 @@ class AssemblyModel(Model):
         asked = {each.key: each for each in (*map(self.setting, keys), *self.asked)}
         if asked.keys() <= {each.key for each in self.dimensions}:
             return dataclasses.replace(self, asked=tuple(asked.values()))
-        return build_model(self.mechanism, tuple(asked.values()))
+        model = build_model(self.mechanism, tuple(asked.values()))
+        return model.for_workspaces() if self.kinematics.choices.level else model
+
+    def for_workspaces(self) -> Model:
+        level = formulate_level(self.formulation)
+        return self if level is self.formulation else _model(self.mechanism, level, self.asked)
 
     def setting(self, key: object) -> Setting:
         """The number with this name. A joint's label comes before another's internal name."""

@@ -82,6 +82,10 @@ class Model(abc.ABC):
         """The model in which these dimensions can vary. Its symbols may be numbered anew."""
         return self
 
+    def for_workspaces(self) -> Model:
+        """The model to map with. It may leave out poses, which its `assumptions` then say."""
+        return self
+
     def search_box(self) -> Box:
         """Domains in which each shape at the present dimensions occurs, with fewer repeats."""
         return self.system.box()

@@ -248,6 +248,16 @@ def linkage(doc, points, bars):
     return b.assembly
 
 
+def seven_hinges(doc, seed=1):
+    """A loop of seven hinges in general position: the hardest single loop."""
+    b, random = Builder(doc), np.random.default_rng(seed)
+    parts = [b.part(f"Link{index}", grounded=not index) for index in range(7)]
+    for index in range(7):
+        at = frame(tuple(random.uniform(-30, 30, 3)), tuple(random.normal(size=3)))
+        b.joint("Revolute", f"Hinge{index}", parts[index], parts[(index + 1) % 7], at)
+    return b.assembly
+
+
 HEXAPOD_FEET = [polar(100, 120 * leg + side) for leg in range(3) for side in (-15, 15)]
 HEXAPOD_HIPS = [polar(60, 120 * leg + side, 110) for leg in range(3) for side in (-45, 45)]
 
@@ -268,7 +278,11 @@ def hexapod(doc):
 
 def corpus_document(shared, name):
     """A corpus file by the end of its path, or the example that FreeCAD installs."""
-    folder = Path(FreeCAD.getResourceDir(), "examples") if "Example" in name else shared / "corpus"
+    folder = (
+        Path(FreeCAD.getResourceDir(), "examples")
+        if name == "AssemblyExample.FCStd"
+        else shared / "corpus"
+    )
     return FreeCAD.openDocument(str(next(folder.rglob(name))))
 
 
