@@ -25,7 +25,7 @@ def spread(seconds: list[float]) -> list[float]:
 
 
 def edits(most: int) -> None:
-    ibb.set_dimension(ibb.open_example("triangle"), "d", 30)  # loads the kernel
+    ibb.set_dimension(ibb.open_example("triangle"), "base", 30)  # loads the kernel
     found, medians = [], []
     for row, sketch in corpus.sketches(shared_folder(), where=small_steps.is_fully_constrained):
         own = list(small_steps.edits(row, sketch, most))
@@ -52,7 +52,7 @@ def edits(most: int) -> None:
 
 
 def ranges() -> None:
-    ibb.safe_range(ibb.open_example("triangle"), "d")
+    ibb.safe_range(ibb.open_example("triangle"), "base")
     seconds, refused = [], 0
     endings: collections.Counter[str] = collections.Counter()
     for _, sketch in corpus.sketches(shared_folder(), where=small_steps.is_fully_constrained):

@@ -82,7 +82,8 @@ def describe(drawn: Drawn, path: Path, value: float, unfinished: str) -> End:
     sources = _sources(drawn, found)
     kind, event = _event(drawn, found)
     is_evident = len(sources) == 1 and kind in (Ending.COLLAPSE, Ending.LIMIT)
-    cause = f", set by {listed([each.label for each in sources])}"
+    names = (each.name if isinstance(each.key, str) else each.label for each in sources)
+    cause = f", set by {listed(names)}"
     reason = event + ("" if is_evident or not sources else cause)
     return End(value, kind, reason, tuple(each.key for each in sources))
 

@@ -131,6 +131,9 @@ class Excursion:
         kind, path = self.dimension.kind, trip.paths[-1]
         if trip.has_arrived and kind is Kind.ANGLE and self._repeats(trip):
             return End(value, Ending.FULL_TURN, "it turns fully")
+        if trip.has_arrived and self.dimension.period:
+            reason = f"it turns fully, and no limit was found within {_MOST_TURNS} turns"
+            return End(value, Ending.FULL_TURN, reason)
         is_far = kind is Kind.LENGTH and abs(value) >= _NEAR * self._traveller.model.size
         if trip.has_arrived or (path.halt is Halt.UNFINISHED and is_far):
             return End(value, Ending.NO_LIMIT, f"no limit was found up to {shown(value, kind)}")

@@ -1,4 +1,4 @@
-"""The table of the Soft constraints panel: a minimum and a maximum for each dimension and result."""
+"""The table of the Soft constraints panel: two bounds for each dimension and result."""
 
 from __future__ import annotations
 

@@ -86,7 +86,8 @@ class Grower:
         limits = [(-np.inf, np.inf) if k in settled else x for k, x in enumerate(self._limits)]
         timeout = budget.share(0.25).remaining
         decision = self._variation.decide(ranges, limits, timeout=timeout, cancel=budget.cancel)
-        self.has_sampled_checks |= bool(decision.sampled_checks)
+        reads = self._variation.plan.symbols_by_row
+        self.has_sampled_checks |= any(reads[row] for row in decision.sampled_checks)
         return decision
 
     def side(self, decision: Decision) -> int:
