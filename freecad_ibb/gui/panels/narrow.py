@@ -157,9 +157,13 @@ class NarrowPanel(Panel):
             self._show_points(found)
 
     def _show_points(self, found: Narrowed) -> None:
+        unit = units.display_unit(Kind.LENGTH).symbol
+        self.points.headerItem().setText(0, tr("Point, in {0}").format(unit))
         for name, bounds in found.points.items():
-            texts = [units.format_range(each.lower, each.upper, Kind.LENGTH) for each in bounds]
-            QtWidgets.QTreeWidgetItem(self.points, [name, *texts])
+            if any(each.width > 1e-9 * self.model.size for each in bounds):
+                texts = (units.format_range(each.lower, each.upper, Kind.LENGTH) for each in bounds)
+                cells = [text.removesuffix(unit).strip() for text in texts]
+                QtWidgets.QTreeWidgetItem(self.points, [name, *cells])
         if found.values is not None:
             ghost.draw_ghost(self.overlay, found.design.model, found.values)
         self.overlay.lines(_zone_edges(found), palette.PURPLE, 1)

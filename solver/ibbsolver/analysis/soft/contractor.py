@@ -15,7 +15,7 @@ from .separable import separate
 # "gauss-seidel" and "svd" are the paper's two methods, each on its own. "simplex" is propagation,
 # then the paper's enclosure and Gauss-Seidel with the best preconditioner for each bound.
 CONTRACTORS = ("simplex", "svd", "gauss-seidel", "hc4")
-_PIECES = 4
+_PIECES = 2
 _MOST_ROUNDS = 30
 _LEAST_GAIN = 0.02
 # A preconditioner is dense: beyond this many entries only the sparse sweeps run.

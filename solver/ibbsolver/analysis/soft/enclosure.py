@@ -22,7 +22,7 @@ from ...kernel.seidel import Rows
 from .separable import IDENTITY, RECIPROCAL, Separable, image
 
 # Each halving quarters the overestimate at an extreme.
-_ISOLATION_DEPTH = 5
+_ISOLATION_DEPTH = 4
 _Piece = tuple[Pair, Pair, Pair]  # domain, slope and offset
 
 
@@ -30,7 +30,6 @@ def enclose(form: Separable, pieces: int = 1) -> Rows:
     """The rows for Gauss-Seidel, with each variable's range cut into equal pieces."""
     ranges = form.box.tolist()
     cuts = functools.cache(lambda variable: _cuts(ranges[variable], pieces))
-    chord_of = functools.cache(chord)
     row_start = [0]
     columns: list[int] = []
     entries: list[list[_Piece]] = []
@@ -42,7 +41,7 @@ def enclose(form: Separable, pieces: int = 1) -> Rows:
                 if code == IDENTITY:
                     entry[k] = (x, _plus(slope, coefficient), offset)
                     continue
-                a, b = chord_of(code, exponent, x)
+                a, b = chord(code, exponent, x)
                 if ia.is_empty(b) or ia.is_empty(offset):
                     entry[k] = (x, ZERO, EMPTY)
                 else:
@@ -71,6 +70,7 @@ def _cuts(x: Pair, pieces: int) -> list[Pair]:
     return list(itertools.pairwise([lower, *inner, upper]))
 
 
+@functools.lru_cache(maxsize=4096)  # neighbouring boxes share most ranges
 def chord(code: int, exponent: int, x: Pair) -> tuple[float, Pair]:
     """A slope a and an interval B with f(t) in a t + B wherever f has a value in x."""
     if code == op.SQR and ia.magnitude(x) < 1e150:
