@@ -89,7 +89,7 @@ def _refusal(
     limit = float(trip.values[dimension.symbol])
     if dimension.period and abs(limit) > dimension.period > abs(changes[dimension.symbol]):
         limit = math.fmod(limit, dimension.period)
-    end = describe(traveller.drawn, path, kind.to_user(limit), unfinished)
+    end = describe(trip, kind.to_user(limit), unfinished)
     wanted = shown(kind.to_user(changes[dimension.symbol]), kind, places=9)
     opening = f"{dimension.source.label} was not set to {wanted}"
     if path.halt is Halt.UNFINISHED:

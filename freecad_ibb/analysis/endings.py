@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import enum
 import math
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ibbsolver.analysis.following import Path
 from ibbsolver.analysis.obstacle import Cause, Obstacle, obstacle
 
 from ..model import Kind, Source
 from .drawn import Drawn, listed
+from .travel import Trip
 
 
 class Ending(enum.Enum):
@@ -74,9 +74,11 @@ class ProvedRange:
         )
 
 
-def describe(drawn: Drawn, path: Path, value: float, unfinished: str) -> End:
-    """For a path that has not arrived; `unfinished` is the reason if nothing was in its way."""
-    found = obstacle(path)
+def describe(trip: Trip, value: float, unfinished: str) -> End:
+    """For a trip that has not arrived; `unfinished` is the reason if nothing was in its way."""
+    drawn, found = trip.drawn, obstacle(trip.paths[-1])
+    if trip.has_split:
+        found = found._replace(cause=Cause.SINGULARITY)
     if found.cause is Cause.UNFINISHED:
         return End(value, Ending.UNDECIDED, f"undecided beyond: {unfinished}")
     sources = _sources(drawn, found)
@@ -114,16 +116,21 @@ def _sources(drawn: Drawn, found: Obstacle) -> list[Source]:
     return list(dict.fromkeys([*dimensions, *(s for row in rows for s in drawn.origins[row])]))
 
 
-def assumptions(drawn: Drawn, moved: Iterable[int], drift: float = 0.0) -> list[str]:
+def assumptions(drawn: Drawn, moved: Iterable[int], trips: Sequence[Trip] = ()) -> list[str]:
     """What a claim about a move of these symbols rests on."""
     notes = [str(each) for each in drawn.model.notes]
     others = drawn.dof - len(set(moved).intersection(drawn.held))
     if others > 0:
         count = "1 other degree" if others == 1 else f"{others} other degrees"
         notes.append(f"{count} of freedom {'is' if others == 1 else 'are'} held as drawn.")
-    if drift:
+    if double_roots := [row for trip in trips for row in trip.double_roots]:
         notes.append(
-            f"Redundant constraints hold to {drawn.plan.tolerance:.1g} at each step of the proof,"
+            f"The shape stays at a double root of {trips[0].drawn.named(double_roots)}, which therefore"
+            " counts as a redundant constraint."
+        )
+    if drift := max((trip.drift for trip in trips), default=0.0):
+        notes.append(
+            f"Redundant constraints hold to {trips[0].drawn.plan.tolerance:.1g} at each step of the proof,"
             f" and are proved to {drift:.1g} between the steps."
         )
     return notes

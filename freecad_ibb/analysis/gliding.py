@@ -15,6 +15,7 @@ from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import certificate
 from ibbsolver.analysis.evaluation import Evaluator
 from ibbsolver.analysis.following import follow
+from ibbsolver.analysis.pivoting import strongest_rows
 from ibbsolver.analysis.squaring import square
 from ibbsolver.model.system import Values
 
@@ -113,14 +114,8 @@ class Glider:
         return None
 
     def _best_inputs(self, values: Values) -> list[int]:
-        """Pivot on the free motions: each input is the unknown that moves most in those left."""
+        """The unknowns that move most in the free motions."""
         slopes = np.vstack([self._slopes(values), np.zeros(len(self._unknowns))])
         _, sizes, axes = np.linalg.svd(slopes)
         motions = axes[int((sizes > _RANK * sizes.max()).sum()) :]
-        inputs = []
-        for _ in range(len(motions)):
-            best = int(np.square(motions).sum(axis=0).argmax())
-            along = motions[:, best] / np.linalg.norm(motions[:, best])
-            motions = motions - np.outer(along, along @ motions)
-            inputs.append(self._unknowns[best])
-        return inputs
+        return [self._unknowns[k] for k in strongest_rows(motions.T)]

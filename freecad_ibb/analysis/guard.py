@@ -17,10 +17,7 @@ from ..model import Model
 from .drawn import at_drawn, listed
 from .endings import describe
 from .gliding import Glider, free_symbols
-from .travel import Traveller, check_tolerance, is_same_shape, placed
-
-# FreeCAD's solver leaves a shape this close to the exact one, as a share of its size.
-_AS_SOLVED = 1e-4
+from .travel import AS_SOLVED, Traveller, check_tolerance, is_same_shape, placed
 
 
 class Keeping(enum.Enum):
@@ -84,13 +81,13 @@ def check(model: Model, remembered: Mapping[str, float], budget: Budget) -> Shap
     elif not model.misfits:
         # Next to a double root FreeCAD's solution is inexact, so make it exact before comparing.
         (exact,), _ = polish(drawn.plan, present[None])
-        present = exact if is_same_shape(model, exact, present, _AS_SOLVED) else present
+        present = exact if is_same_shape(model, exact, present, AS_SOLVED) else present
     if values is not None and is_same_shape(model, values, present, _share(traveller)):
         return kept(model, values)
     if budget.is_spent or (values is None and trip.paths[-1].halt is Halt.UNFINISHED):
         return ShapeCheck(Keeping.UNDECIDED, f"Not checked: {budget.reason}.")
     if values is None:
-        reason = describe(drawn, trip.paths[-1], 0.0, "").reason
+        reason = describe(trip, 0.0, "").reason
         message = f"The remembered shape does not reach the new values: on the way, {reason}."
         return ShapeCheck(Keeping.UNREACHABLE, message)
     moved = _moved(model, values)
@@ -99,7 +96,7 @@ def check(model: Model, remembered: Mapping[str, float], budget: Budget) -> Shap
 
 
 def _share(traveller: Traveller) -> float:
-    return _AS_SOLVED if traveller.drawn.dof else 1e-6
+    return AS_SOLVED if traveller.drawn.dof else 1e-6
 
 
 def _recalled(model: Model, remembered: Mapping[str, float]) -> Values | None:

@@ -71,7 +71,7 @@ class Excursion:
             self._end(trip, bound, budget)
             for trip, bound in zip(self._trips, (min(least, value), max(most, value)), strict=True)
         ]
-        notes = assumptions(traveller.drawn, [dimension.symbol], max(t.drift for t in self._trips))
+        notes = assumptions(traveller.drawn, [dimension.symbol], self._trips)
         if dependents is None:
             notes.append("Dimensions that expressions derive from this one keep their values.")
         elif dependents:
@@ -94,7 +94,8 @@ class Excursion:
         (first, plan), (second, _) = stops[after - 1], stops[after]
         gap = second[symbol] - first[symbol]
         share = min(max((value - first[symbol]) / gap, 0.0), 1.0) if gap else 0.0
-        return np.asarray(polish(plan, (first + share * (second - first))[None])[0][0])
+        (point,), _ = polish(plan, (first + share * (second - first))[None])
+        return self._trips[0].of_model(point)
 
     def _trip(self, way: float, budget: Budget) -> Trip:
         dimension, size = self.dimension, self._traveller.model.size
@@ -125,7 +126,9 @@ class Excursion:
         rows = [row for row, each in enumerate(constraints) if not each.is_check]
         margins = [np.nan_to_num(each.ranges[rows]) for each in (first, last)]
         is_as_near = np.allclose(margins[0], margins[1], rtol=1e-7, atol=1e-7)
-        return is_as_near and is_same_shape(self._traveller.model, first.point, last.point)
+        return is_as_near and is_same_shape(
+            self._traveller.model, trip.of_model(first.point), trip.values
+        )
 
     def _end(self, trip: Trip, value: float, budget: Budget) -> End:
         kind, path = self.dimension.kind, trip.paths[-1]
@@ -139,4 +142,4 @@ class Excursion:
             return End(value, Ending.NO_LIMIT, f"no limit was found up to {shown(value, kind)}")
         is_tired = len(path.waypoints) > _STEPS_TO_FAR and not budget.is_spent
         unfinished = "it takes too many steps" if is_tired else budget.reason
-        return describe(self._traveller.drawn, path, value, unfinished)
+        return describe(trip, value, unfinished)

@@ -4,13 +4,15 @@ from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
 from ibbsolver.analysis.budget import Budget
-from ibbsolver.analysis.certificate import certificate
+from ibbsolver.analysis.certificate import Certificate, certificate
+from ibbsolver.analysis.deflation import Deflated, deflate
 from ibbsolver.analysis.following import MOST_STEPS, Halt, Path, downstream, follow
 from ibbsolver.analysis.obstacle import obstacle
 from ibbsolver.analysis.squaring import square
@@ -19,8 +21,10 @@ from ibbsolver.structure.decomposition import CHECK_TOLERANCE
 from ibbsolver.structure.plan import Plan
 
 from ..model import Kind, Model
-from .drawn import at_drawn
+from .drawn import Drawn, at_drawn
 
+# FreeCAD's solver leaves a shape this close to the exact one, as a share of its size.
+AS_SOLVED = 1e-4
 _MOST_LEGS = 24
 _EQUATIONS_TO_TRY = 4
 _SAME_POSITION = 1e-5  # of each symbol's scale
@@ -29,7 +33,9 @@ _SAME_POSITION = 1e-5  # of each symbol's scale
 class Trip(NamedTuple):
     """One path, or several where other equations had to take over from redundant ones."""
 
+    drawn: Drawn  # what the paths start from; past a double root it has more symbols than the model
     paths: list[Path]
+    double_roots: Sequence[int] = ()  # the rows that are checks for their sake
 
     @property
     def has_arrived(self) -> bool:
@@ -38,11 +44,19 @@ class Trip(NamedTuple):
     @property
     def values(self) -> Values:
         """Of the last shape that was proved."""
-        return self.paths[-1].end.point
+        return self.of_model(self.paths[-1].end.point)
 
     @property
     def drift(self) -> float:
         return max(path.drift for path in self.paths)
+
+    @property
+    def has_split(self) -> bool:
+        """Whether it has stopped because a double root does not stay double."""
+        return not set(self.double_roots).isdisjoint(self.paths[-1].failed_rows)
+
+    def of_model(self, point: Values) -> Values:
+        return point[: len(self.drawn.model.drawn)]
 
 
 class Traveller:
@@ -61,44 +75,68 @@ class Traveller:
         may_touch_limits: bool = False,
         most_steps: int = MOST_STEPS,
     ) -> Trip:
-        """Move these symbols. Raises `Error` unless the part that they move is certified."""
-        self.require(target)
-        plan, box = self.drawn.plan, self.drawn.box
+        """Move these symbols. Raises `Error` unless the part that they move can be certified."""
+        drawn, double_roots = self._start(target)
         # Rounding must not keep a joint from being driven exactly to its limit.
-        own_limits = [r for r, read in enumerate(plan.symbols_by_row) if set(read) <= set(target)]
-        paths: list[Path] = []
-        for _ in range(_MOST_LEGS):
-            for leg_plan, start in _other_charts(paths[-1]) if paths else [(plan, box)]:
-                path = follow(
-                    leg_plan,
-                    start,
-                    target,
-                    resolution=self._resolution,
-                    reachable=own_limits if may_touch_limits else (),
-                    most_steps=most_steps,
-                    budget=budget,
-                )
-                if not paths or path.has_arrived or path.end.fraction > path.resolution:
-                    paths.append(path)
-                    break
-            else:
-                break
-            if path.halt is not Halt.SINGULAR or not self.drawn.checks:
-                break
-        return Trip(paths)
+        reads = enumerate(drawn.plan.symbols_by_row if may_touch_limits else ())
+        own_limits = [row for row, symbols in reads if target.keys() >= set(symbols)]
 
-    def require(self, symbols: Mapping[int, object]) -> None:
-        """A singular spot elsewhere in the drawing is no obstacle."""
+        def leg(plan: Plan, start: Box) -> Path:
+            return follow(
+                plan,
+                start,
+                target,
+                resolution=self._resolution,
+                reachable=own_limits,
+                most_steps=most_steps,
+                budget=budget,
+            )
+
+        paths = [leg(drawn.plan, drawn.box)]
+        while paths[-1].halt is Halt.SINGULAR and drawn.checks and len(paths) < _MOST_LEGS:
+            tries = (leg(*chart) for chart in _other_charts(paths[-1]))
+            onward = next(
+                (p for p in tries if p.has_arrived or p.end.fraction > p.resolution), None
+            )
+            if onward is None:
+                break
+            paths.append(onward)
+        trip = Trip(drawn, paths, double_roots)
+        if trip.has_split and paths[0].end.fraction < paths[0].resolution:
+            self.drawn.require()  # two shapes part here, and neither is the drawn one
+        return trip
+
+    def _start(self, symbols: Mapping[int, object]) -> tuple[Drawn, Sequence[int]]:
+        """A singular spot elsewhere in the drawing is no obstacle, nor is a double root."""
         drawn, found = self.drawn, self.drawn.certificate
         if drawn.certified:
-            return
-        moving = downstream(drawn.plan, symbols)
-        needed = set(drawn.plan.ancestors(list(moving.last_reader)))
-        is_elsewhere = bool(found.unproved_blocks or found.undecided)
-        is_elsewhere &= needed.isdisjoint(found.unproved_blocks)
-        is_as_drawn = is_same_shape(self.model, self.model.drawn, drawn.point, 1e-4)
-        if self.model.unsupported or found.violated or not (is_elsewhere and is_as_drawn):
-            drawn.require()
+            return drawn, ()
+        if not (self.model.unsupported or self.model.misfits or found.violated):
+            needed = drawn.plan.ancestors(list(downstream(drawn.plan, symbols).last_reader))
+            is_elsewhere = set(needed).isdisjoint(found.unproved_blocks)
+            if (
+                is_elsewhere
+                and (found.unproved_blocks or found.undecided)
+                and self._is_drawn(found)
+            ):
+                return drawn, ()
+            if (deflated := self._deflated) is not None:
+                regular = dataclasses.replace(
+                    drawn, plan=deflated.plan, certificate=deflated.certificate
+                )
+                return regular, deflated.checks
+        return drawn.require(), ()
+
+    @cached_property
+    def _deflated(self) -> Deflated | None:
+        found = deflate(self.drawn.plan, self.model.drawn, self.model.tolerance)
+        if found is None or not found.checks or not found.certificate.solution.certified:
+            return None
+        return found if self._is_drawn(found.certificate) else None
+
+    def _is_drawn(self, found: Certificate) -> bool:
+        values = found.solution.midpoint[: len(self.model.drawn)]
+        return is_same_shape(self.model, self.model.drawn, values, AS_SOLVED)
 
 
 def resolution(model: Model, kind: Kind) -> float:

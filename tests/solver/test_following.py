@@ -9,6 +9,7 @@ import pytest
 from ibbsolver import Error, System, cos, sin
 from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import certificate
+from ibbsolver.analysis.deflation import deflate
 from ibbsolver.analysis.following import Halt, downstream, follow
 from ibbsolver.analysis.obstacle import Cause, obstacle
 from ibbsolver.structure.decomposition import decompose
@@ -174,3 +175,16 @@ def test_cancelling_and_bad_targets():
     for target in ({"d": math.nan}, {"d": math.inf}, {"x": 1}):
         with pytest.raises(Error):
             walk(triangle(), guess, target)
+
+
+def test_a_double_root_is_followed_only_while_it_stays_double():
+    system = System()
+    r, line = system.parameter("r", 2), system.parameter("line", 0)
+    x, y = system.variable("x"), system.variable("y")
+    system.add(x**2 + y**2 == r**2)
+    system.add(3 * x + 4 * y == 5 * r + line)
+    plan, found, checks = deflate(decompose(system), np.array([2, 0, 1.2, 1.6]), 1e-9)
+    grown = follow(plan, found.solution.box, {0: 5.0})
+    assert grown.has_arrived and grown.end.point[2:4] == pytest.approx((3, 4))
+    parted = follow(plan, found.solution.box, {1: -1.0})
+    assert parted.failed_rows == tuple(checks) and parted.end.fraction < 1e-6
