@@ -51,7 +51,7 @@ def reach(
             traveller.go({**changes, dimension.symbol: value}, budget, may_touch_limits=True)
         )
         if trips[-1].has_arrived:
-            return trips[-1].values
+            return trips[-1].values_to_write
     drawn, model = traveller.drawn, traveller.model
     if drawn.held_bearings or free_symbols(model, drawn.held):
         values = Glider(model, check_tolerance(drawn.system), budget).to(drawn.point, changes)

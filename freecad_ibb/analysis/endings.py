@@ -124,14 +124,13 @@ def assumptions(drawn: Drawn, moved: Iterable[int], trips: Sequence[Trip] = ()) 
         count = "1 other degree" if others == 1 else f"{others} other degrees"
         notes.append(f"{count} of freedom {'is' if others == 1 else 'are'} held as drawn.")
     if double_roots := [row for trip in trips for row in trip.double_roots]:
-        notes.append(
-            f"The shape stays at a double root of {trips[0].drawn.named(double_roots)}, which therefore"
-            " counts as a redundant constraint."
-        )
+        names = trips[0].drawn.named(double_roots)
+        notes.append(f"The shape stays at a double root of {names}, which counts as redundant.")
     if drift := max((trip.drift for trip in trips), default=0.0):
+        tolerance = trips[0].drawn.plan.tolerance
         notes.append(
-            f"Redundant constraints hold to {trips[0].drawn.plan.tolerance:.1g} at each step of the proof,"
-            f" and are proved to {drift:.1g} between the steps."
+            f"Redundant constraints hold to {tolerance:.1g} at each step of the proof, and are"
+            f" proved to {drift:.1g} between the steps."
         )
     return notes
 

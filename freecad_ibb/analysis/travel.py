@@ -25,6 +25,7 @@ from .drawn import Drawn, at_drawn
 
 # FreeCAD's solver leaves a shape this close to the exact one, as a share of its size.
 AS_SOLVED = 1e-4
+_BESIDE = 1e-7
 _MOST_LEGS = 24
 _EQUATIONS_TO_TRY = 4
 _SAME_POSITION = 1e-5  # of each symbol's scale
@@ -35,7 +36,12 @@ class Trip(NamedTuple):
 
     drawn: Drawn  # what the paths start from; past a double root it has more symbols than the model
     paths: list[Path]
-    double_roots: Sequence[int] = ()  # the rows that are checks for their sake
+    deflated: Deflated | None = None
+
+    @property
+    def double_roots(self) -> Sequence[int]:
+        """The rows that are checks for their sake."""
+        return self.deflated.checks if self.deflated else ()
 
     @property
     def has_arrived(self) -> bool:
@@ -54,6 +60,18 @@ class Trip(NamedTuple):
     def has_split(self) -> bool:
         """Whether it has stopped because a double root does not stay double."""
         return not set(self.double_roots).isdisjoint(self.paths[-1].failed_rows)
+
+    @property
+    def values_to_write(self) -> Values:
+        """FreeCAD calls a constraint redundant exactly at a double root, so stay just beside it."""
+        point, drawn = self.paths[-1].end.point, self.drawn
+        values = point.copy()
+        for unknown, motion in self.deflated.motions if self.deflated else ():
+            values[unknown] += _BESIDE * point[motion]
+        for position in drawn.certificate.unproved_blocks:
+            unmoved = list(drawn.plan.blocks[position].unknowns)
+            values[unmoved] = drawn.model.drawn[unmoved]
+        return self.of_model(values)
 
     def of_model(self, point: Values) -> Values:
         return point[: len(self.drawn.model.drawn)]
@@ -76,7 +94,7 @@ class Traveller:
         most_steps: int = MOST_STEPS,
     ) -> Trip:
         """Move these symbols. Raises `Error` unless the part that they move can be certified."""
-        drawn, double_roots = self._start(target)
+        drawn, deflated = self._start(target)
         # Rounding must not keep a joint from being driven exactly to its limit.
         reads = enumerate(drawn.plan.symbols_by_row if may_touch_limits else ())
         own_limits = [row for row, symbols in reads if target.keys() >= set(symbols)]
@@ -101,16 +119,16 @@ class Traveller:
             if onward is None:
                 break
             paths.append(onward)
-        trip = Trip(drawn, paths, double_roots)
+        trip = Trip(drawn, paths, deflated)
         if trip.has_split and paths[0].end.fraction < paths[0].resolution:
             self.drawn.require()  # two shapes part here, and neither is the drawn one
         return trip
 
-    def _start(self, symbols: Mapping[int, object]) -> tuple[Drawn, Sequence[int]]:
+    def _start(self, symbols: Mapping[int, object]) -> tuple[Drawn, Deflated | None]:
         """A singular spot elsewhere in the drawing is no obstacle, nor is a double root."""
         drawn, found = self.drawn, self.drawn.certificate
         if drawn.certified:
-            return drawn, ()
+            return drawn, None
         if not (self.model.unsupported or self.model.misfits or found.violated):
             needed = drawn.plan.ancestors(list(downstream(drawn.plan, symbols).last_reader))
             is_elsewhere = set(needed).isdisjoint(found.unproved_blocks)
@@ -119,13 +137,13 @@ class Traveller:
                 and (found.unproved_blocks or found.undecided)
                 and self._is_drawn(found)
             ):
-                return drawn, ()
+                return drawn, None
             if (deflated := self._deflated) is not None:
                 regular = dataclasses.replace(
                     drawn, plan=deflated.plan, certificate=deflated.certificate
                 )
-                return regular, deflated.checks
-        return drawn.require(), ()
+                return regular, deflated
+        return drawn.require(), None
 
     @cached_property
     def _deflated(self) -> Deflated | None:

@@ -183,7 +183,7 @@ def test_a_double_root_is_followed_only_while_it_stays_double():
     x, y = system.variable("x"), system.variable("y")
     system.add(x**2 + y**2 == r**2)
     system.add(3 * x + 4 * y == 5 * r + line)
-    plan, found, checks = deflate(decompose(system), np.array([2, 0, 1.2, 1.6]), 1e-9)
+    plan, found, checks, _ = deflate(decompose(system), np.array([2, 0, 1.2, 1.6]), 1e-9)
     grown = follow(plan, found.solution.box, {0: 5.0})
     assert grown.has_arrived and grown.end.point[2:4] == pytest.approx((3, 4))
     parted = follow(plan, found.solution.box, {1: -1.0})

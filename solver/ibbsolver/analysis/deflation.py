@@ -34,6 +34,7 @@ class Deflated(NamedTuple):
     plan: Plan
     certificate: Certificate
     checks: list[int]  # the equations that have become checks
+    motions: list[tuple[int, int]]  # an unknown, and the symbol of its part in a singular direction
 
 
 class _NotSmoothError(Exception):
@@ -43,16 +44,19 @@ class _NotSmoothError(Exception):
 def deflate(plan: Plan, point: Values, tolerance: float) -> Deflated | None:
     """The plan with its singular blocks deflated at `point`; None unless all are then proved."""
     checks: list[int] = []
+    motions: list[tuple[int, int]] = []
     for _ in range(_MOST_ROUNDS):
         found = certificate(plan, point)
         if not found.unproved_blocks:
-            return Deflated(plan, found, checks)
+            return Deflated(plan, found, checks, motions)
+        block = plan.blocks[found.unproved_blocks[0]]
         try:
-            step = _deflated(plan, plan.blocks[found.unproved_blocks[0]], point, tolerance)
+            step = _deflated(plan, block, point, tolerance)
         except _NotSmoothError:
             return None
         if step is None:
             return None
+        motions += zip(block.unknowns, range(len(point), len(step[1])), strict=True)
         plan, point = step[:2]
         checks += step[2]
     return None
