@@ -1,7 +1,7 @@
 """Edits and safe ranges of the corpus sketches, beside FreeCAD's solver; extension and narrowing.
 
 Arguments: any of edits, ranges and studies (default: all), and then for edits how many lengths of
-each sketch to try (default: 3; 0 for all).
+each sketch to try (default: 2; 0 for all).
 """
 
 import collections
@@ -44,6 +44,8 @@ def edits(most: int) -> None:
         ["", "same shape", "other shape", "refused"],
         [[name, count["same"], count["other"], count["refused"]] for name, count in counts],
     )
+    warnings = collections.Counter((e.one_step, e.guard) for e in smooth if e.guard)
+    print_table(["one step", "flip guard", "edits"], [[*k, n] for k, n in sorted(warnings.items())])
     rest = collections.Counter((e.steps, e.ours) for e in found if e.steps != "smooth")
     print_table(
         ["small steps", "set_dimension", "edits"], [[*k, n] for k, n in sorted(rest.items())]
@@ -88,7 +90,7 @@ def studies() -> None:
 
 
 def main(arguments: list[str]) -> None:
-    most = next((int(each) for each in arguments if each.isdigit()), 3)
+    most = next((int(each) for each in arguments if each.isdigit()), 2)
     parts = {"edits": lambda: edits(most), "ranges": ranges, "studies": studies}
     for name in [each for each in arguments if each in parts] or parts:
         parts[name]()

@@ -13,3 +13,7 @@ def test_a_sample_of_large_edits(shared):
     smooth = [each for each in edits if each.steps == "smooth"]
     assert len(smooth) >= 8
     assert [each for each in smooth if each.ours != "same"] == []
+    assert {(each.one_step, each.guard) for each in smooth} <= {
+        ("same", "kept"),
+        ("other", "flipped"),
+    }

@@ -9,6 +9,9 @@ import FreeCAD
 import numpy as np
 
 import freecad_ibb as ibb
+from freecad_ibb import objects
+from freecad_ibb.analysis import guard
+from ibbsolver.analysis.budget import Budget
 
 LENGTHS = ("Distance", "DistanceX", "DistanceY", "Radius", "Diameter")
 FACTORS = (0.4, 2.5)
@@ -21,6 +24,7 @@ class Edit(NamedTuple):
     steps: str  # "smooth", "rough", "collapse" or "failed"
     ours: str  # against the small steps: "same", "other" or "refused"; "set" without them
     one_step: str  # likewise
+    guard: str  # what the flip guard says after the one step
     seconds: float
     message: str
 
@@ -87,6 +91,16 @@ def by_freecad(sketch, index, value, steps):
     return np.array(track)
 
 
+def by_guard(sketch, index, value):
+    with trial(sketch):
+        try:
+            memory = guard.memory(objects.read(sketch))
+        except ibb.Error:
+            return "not certified"
+        sketch.setDatum(index, FreeCAD.Units.Quantity(value, FreeCAD.Units.Length))
+        return guard.check(objects.read(sketch), memory, Budget()).state.value
+
+
 def judge(track, size):
     if track is None:
         return "failed"
@@ -124,9 +138,9 @@ def compare(name, sketch, index, factor, steps=60):
         seconds = time.process_time() - started
         ours = None if message else places(sketch)
     one_step = against_steps(None if leap is None else leap[-1])
-    return Edit(
-        f"{name} [{index}] x {factor}", verdict, against_steps(ours), one_step, seconds, message
-    )
+    warning = by_guard(sketch, index, value) if one_step in ("same", "other") else ""
+    outcomes = verdict, against_steps(ours), one_step, warning
+    return Edit(f"{name} [{index}] x {factor}", *outcomes, seconds, message)
 
 
 def edits(row, sketch, most=None):

@@ -29,7 +29,8 @@ class ExtensionPanel(Panel):
     def build(self) -> None:
         self.found: Extensions | CommonFactor | None = None
         self.order: list[int | str] = []  # the keys of the ticked dimensions
-        self._fingerprint, self._call = "", ("", ())
+        self._fingerprint = ""
+        self._call: tuple[str, tuple[object, ...]] = "", ()  # for the macro
         self.hint, self.details = widgets.Label(), widgets.Label()
         self.table = widgets.table([tr("Dimension"), tr("Tolerance"), tr("Proved up to")])
         self.table.header().setMaximumSectionSize(130)

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import math
 import threading
-import time
 
+from ..kernel.jit import clock
 from .enumeration import check_limits
 
 
@@ -15,11 +15,11 @@ class Budget:
     def __init__(self, timeout: float | None = None, cancel: threading.Event | None = None) -> None:
         check_limits(None, timeout)
         self.cancel = cancel or threading.Event()
-        self._deadline = math.inf if timeout is None else time.perf_counter() + timeout
+        self._deadline = math.inf if timeout is None else clock() + timeout
 
     @property
     def remaining(self) -> float:
-        return 0.0 if self.cancel.is_set() else max(self._deadline - time.perf_counter(), 0.0)
+        return 0.0 if self.cancel.is_set() else max(self._deadline - clock(), 0.0)
 
     @property
     def is_spent(self) -> bool:
