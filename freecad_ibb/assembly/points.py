@@ -93,7 +93,7 @@ def _readings(kinematics: Kinematics, key: object) -> Iterator[tuple[Part, objec
 
 
 def _local(part: Part, where: object) -> Vector:
-    if where == "":
+    if isinstance(where, str) and not where:
         return np.zeros(3)
     if isinstance(where, str) and not where.startswith("("):
         if where in _AXES:

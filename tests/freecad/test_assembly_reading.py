@@ -12,6 +12,7 @@ import assemblies
 import freecad_ibb as ibb
 from assemblies import Builder, X, drift_on_solve, frame, pose
 from freecad_ibb import objects
+from freecad_ibb.assembly.picks import picked_points
 
 pytestmark = pytest.mark.freecad1
 
@@ -60,6 +61,20 @@ def test_offsets_and_a_link_to_a_container(doc):
     assert solution["Hinge"].midpoint == pytest.approx(assemblies.angle(joint), abs=1e-9)
     corner = link.Placement.multVec(box.Shape.Vertex7.Point)
     assert middle(solution.point("Lid.Box.Vertex7")) == pytest.approx(list(corner))
+
+    def picked(path):
+        points = picked_points(solution.model, b.assembly, path)
+        return np.array([middle(solution.point(each.name)) for each in points])
+
+    shape = Part.getShape(link)
+    assert picked("Lid.Box.Vertex7") == pytest.approx(np.array([corner]))
+    assert picked("Lid.Box.Edge3") == pytest.approx(
+        np.array([v.Point for v in shape.Edge3.Vertexes])
+    )
+    assert picked("Lid.Box.Face3") == pytest.approx(np.array([shape.Face3.CenterOfMass]))
+    assert picked("Lid.") == pytest.approx(np.array([link.Placement.Base]))
+    assert picked("Joints.Hinge.") == pytest.approx(np.array([middle(solution.point("Hinge"))]))
+    assert not picked("Origin.").size
 
 
 def test_a_body_stands_for_its_features(doc):
