@@ -14,7 +14,7 @@ from fractions import Fraction
 from ibbsolver.model.nominal import NominalInterval
 
 from .. import quantities
-from ..model import Dimension, Measure, Model
+from ..model import Dimension, Kind, Measure, Model
 from ..quantities import Range
 
 NO_LIMITS = (-math.inf, math.inf)
@@ -85,6 +85,12 @@ class Specification:
     tolerances: Sequence[Toleranced] = ()
     results: Sequence[Watched] = ()
     problems: Sequence[str] = ()
+    length_unit: tuple[str, float] = ("mm", 1.0)  # for messages: its symbol, and its size in mm
+
+    def in_words(self, value: float, kind: Kind) -> str:
+        """A value in mm or degrees."""
+        symbol, size = self.length_unit
+        return f"{value / size:.7g} {symbol}" if kind is Kind.LENGTH else f"{value:.7g}{kind.value}"
 
     @property
     def ranges(self) -> dict[int, Range]:

@@ -35,9 +35,9 @@ def _revive(obj: Any) -> None:
         stored.handle(obj).check_currency()
 
 
-_reviver = _Reviver()
+REVIVER = _Reviver()
 
 
 def install() -> None:
-    FreeCAD.removeDocumentObserver(_reviver)
-    FreeCAD.addDocumentObserver(_reviver)
+    FreeCAD.removeDocumentObserver(REVIVER)
+    FreeCAD.addDocumentObserver(REVIVER)

@@ -18,7 +18,7 @@ import FreeCAD
 
 from .. import objects
 from ..errors import Error
-from . import anchors
+from . import anchors, revival
 from .revival import KIND_PROPERTY, stored_objects
 
 if TYPE_CHECKING:
@@ -251,6 +251,15 @@ def _readable(features: Iterable[Any]) -> list[Stored]:
     return handles
 
 
+def check_all(subject: Any) -> None:
+    """Bring the marks of all objects about this one up to date, as after a change of its study."""
+    features = stored_objects(subject.Document)
+    for stored in _readable(each for each in features if getattr(each, "Subject", None) is subject):
+        with contextlib.suppress(Error):
+            if stored.obj.Fingerprint:
+                stored.check_currency()
+
+
 class _Follower:
     """Keeps anchors on their constraints edit by edit, in the undo step of each edit."""
 
@@ -289,4 +298,6 @@ class _Follower:
         return _readable(each for each in users.values() if getattr(each, "Subject", None) is obj)
 
 
-FreeCAD.addDocumentObserver(_Follower())
+FOLLOWER = _Follower()
+FreeCAD.addDocumentObserver(FOLLOWER)
+revival.install()

@@ -16,7 +16,7 @@ from ..errors import Error
 from ..model import Dimension, Model
 from . import entries, ranging
 from .revival import KIND_PROPERTY
-from .stored import Stored
+from .stored import Stored, check_all
 
 if TYPE_CHECKING:
     from ..analysis.tolerance.findings import Analysis
@@ -244,5 +244,5 @@ class Study(Stored, ranging.RangeMethods):
 
     def _edited(self, model: Model) -> None:
         entries.show_tolerances(self, model)
-        self.mark(self._is_overtaken(model))
+        check_all(self.subject)
         self.obj.touch()

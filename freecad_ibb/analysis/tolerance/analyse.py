@@ -47,13 +47,11 @@ def analyse(
 ) -> Analysis:
     """`on_proved` gets the analysis without statistics, as soon as there is one."""
     sampling.check_options(samples, distribution, seed)
-    Budget(timeout)  # refuses a bad one before any work
+    budget = Budget(timeout, cancel)
     drawn = at_drawn(specification.model, hold_directions=True)
     if not drawn.certified:
         return _uncertified(specification, drawn)
     work = _Work(specification, drawn)
-    # Only now, so that the first run's compilation is not charged to it.
-    budget = Budget(timeout, cancel)
     found = work.prove(budget.share(_SHARE_FOR_PROOFS) if samples else budget)
     if on_proved is not None:
         on_proved(found)
@@ -115,22 +113,25 @@ class _Work:
             for index, symbol in enumerate(self.variation.symbols)
         ]
         self._freedoms = [freedoms.dependence(self._held, each, self.ranges) for each in measures]
+        driven = self._held._replace(names=self._held.inputs)
+        self._drivers = [freedoms.dependence(driven, each, self.ranges) or [] for each in measures]
 
     def prove(self, budget: Budget) -> Analysis:
         specification = self._specification
         limits = [each.inner_limits for each in specification.results]
-        timeout = None if budget.remaining == math.inf else max(budget.remaining, 1e-6)
-        spread = self.variation.enclose(self.ranges, limits, timeout=timeout, cancel=budget.cancel)
-        is_finished = not budget.is_spent
+        spread = self.variation.enclose(
+            self.ranges, limits, timeout=budget.remaining, cancel=budget.cancel
+        )
+        why = "it would take too many steps" if spread.is_finished else budget.reason
         failure = None
         if spread.trouble is not None:
-            failure = failures.describe(specification, self._drawn, spread.trouble, budget)
-        findings = [self._finding(index, spread, failure, budget) for index in range(len(limits))]
-        return Analysis(specification, findings, failure, list(self._notes(spread)), is_finished)
+            failure = failures.describe(specification, self._drawn, spread.trouble, why, budget)
+        findings = [self._finding(index, spread, failure, why) for index in range(len(limits))]
+        return Analysis(
+            specification, findings, failure, list(self._notes(spread)), spread.is_finished
+        )
 
-    def _finding(
-        self, index: int, spread: Spread, failure: Failure | None, budget: Budget
-    ) -> Finding:
+    def _finding(self, index: int, spread: Spread, failure: Failure | None, why: str) -> Finding:
         watched, extent = self._specification.results[index], spread.extents[index]
         kind, blank = watched.measure.kind, _blank(watched, self._nominals[index], "")
         lower, upper = quantities.range_to_user(extent.lower, extent.upper, kind)
@@ -144,9 +145,18 @@ class _Work:
             depends_on=tuple(self._freedoms[index] or ()),
         )
         found = self._with_estimates(found, self._slopes[index])
-        doubt = self._doubt(found, failure, spread.obstacles[index], budget)
-        verdict, reason = self._judged(found, watched, extent, doubt, budget)
-        return replace(found, verdict=verdict, reason=reason)
+        doubt = self._doubt(found, failure, spread.obstacles[index], why)
+        verdict, reason = self._judged(found, watched, extent, doubt, why)
+        return replace(found, verdict=verdict, reason=f"{reason} {self._pose(index)}".strip())
+
+    def _pose(self, index: int) -> str:
+        specification = self._specification
+        values = [
+            f"{each.name} = {specification.in_words(each.kind.to_user(each.value), each.kind)}"
+            for each in specification.model.dimensions
+            if each.name in self._drivers[index]
+        ]
+        return f"This is at {listed(values)}, not over the whole travel." if values else ""
 
     def _example(self, witness: Witness | None, kind: Kind) -> Example | None:
         if witness is None:
@@ -170,13 +180,13 @@ class _Work:
         return replace(found, mean=mean, contributors=contributors)
 
     def _doubt(
-        self, found: Finding, failure: Failure | None, obstacle: Trouble | None, budget: Budget
+        self, found: Finding, failure: Failure | None, obstacle: Trouble | None, why: str
     ) -> str:
         """Why no limit can be proved, wherever it is."""
         if failure is not None:
             return failure.message
         if obstacle is not None and obstacle.cause is Cause.UNFINISHED:
-            return f"It was not bounded: {_why_loose(budget)}."
+            return f"It was not bounded: {why}."
         if obstacle is not None:
             where = ""
             if obstacle.values is not None:
@@ -192,12 +202,12 @@ class _Work:
         return " ".join(self._specification.problems)
 
     def _judged(
-        self, found: Finding, watched: Watched, extent: Extent, doubt: str, budget: Budget
+        self, found: Finding, watched: Watched, extent: Extent, doubt: str, why: str
     ) -> tuple[Verdict, str]:
         if found.violation is not None:
             where = failures.in_words(self._specification, found.violation.dimensions)
-            value = f"{found.violation.value:.7g}{' ' * (found.kind is Kind.LENGTH)}"
-            return Verdict.VIOLATED, f"It is {value}{found.kind.value} at {where}. {doubt}".strip()
+            value = self._specification.in_words(found.violation.value, found.kind)
+            return Verdict.VIOLATED, f"It is {value} at {where}. {doubt}".strip()
         if not watched.has_limits:
             is_bounded = math.isfinite(found.worst_case.width)
             return Verdict.NO_LIMITS if is_bounded else Verdict.UNDECIDED, doubt
@@ -212,8 +222,7 @@ class _Work:
                 "Widen the limit by a hair."
             )
         return Verdict.UNDECIDED, (
-            "A limit lies between the guaranteed bound and the worst value that was found: "
-            f"{_why_loose(budget)}."
+            f"A limit lies between the guaranteed bound and the worst value that was found: {why}."
         )
 
     def _notes(self, spread: Spread) -> Iterator[str]:
@@ -239,7 +248,3 @@ class _Work:
         ]
         if lopsided:
             yield f"Deviations are added to the signed value of {listed(lopsided)}, not its size."
-
-
-def _why_loose(budget: Budget) -> str:
-    return budget.reason if budget.is_spent else "it would take too many steps"

@@ -27,19 +27,18 @@ def dimensions_at(specification: Specification, values: Mapping[int, float]) -> 
 def in_words(specification: Specification, dimensions: Mapping[str, float]) -> str:
     """Those that are off their nominal values."""
     moved = [
-        f"{name} = {dimensions[name]:.7g}{' ' * (unit == 'mm')}{unit}"
+        f"{name} = {specification.in_words(dimensions[name], each.dimension.kind)}"
         for each in specification.tolerances
-        for name, unit in [(each.dimension.name, each.dimension.kind.value)]
-        if abs(dimensions[name] - each.nominal) > 1e-9 * (each.upper - each.lower)
+        if abs(dimensions[name := each.dimension.name] - each.nominal) > 1e-9 * each.interval.width
     ]
     return listed(moved) or "the drawn dimensions"
 
 
 def describe(
-    specification: Specification, drawn: Drawn, trouble: Trouble, budget: Budget
+    specification: Specification, drawn: Drawn, trouble: Trouble, why: str, budget: Budget
 ) -> Failure:
+    """`why` is the reason for unfinished work."""
     if trouble.cause is Cause.UNFINISHED:
-        why = budget.reason if budget.is_spent else "it comes too near a singular position"
         return Failure(f"It is not proved that the shape exists for all tolerances: {why}.")
     rows = [row for row in trouble.rows if row < len(drawn.origins)]
     elements = {name: None for row in rows for s in drawn.origins[row] for name in s.elements}
@@ -49,7 +48,7 @@ def describe(
     message = f"{_what(drawn, trouble, rows)} at {in_words(specification, dimensions)}."
     if trouble.beyond is not None and _has_no_shape(drawn, trouble.beyond, budget):
         corner = in_words(specification, dimensions_at(specification, trouble.beyond))
-        message += f" It cannot close at {corner}."
+        message = " ".join([message, f"It cannot close at {corner}.", *drawn.model.assumptions])
     values = trouble.values[: len(drawn.model.drawn)]
     return Failure(message, dimensions, tuple(elements), values)
 
@@ -68,7 +67,7 @@ def _what(drawn: Drawn, trouble: Trouble, rows: list[int]) -> str:
 
 def _has_no_shape(drawn: Drawn, corner: Mapping[int, float], budget: Budget) -> bool:
     """Proved by a complete search. With a freedom held, that would say too little."""
-    if drawn.dof or drawn.model.assumptions or budget.is_spent:
+    if drawn.dof or budget.is_spent:
         return False
     if any(abs(value - drawn.point[s]) > drawn.model.size for s, value in corner.items()):
         return False  # the domains were made for the drawn dimensions

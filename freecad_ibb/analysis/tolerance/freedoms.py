@@ -29,10 +29,11 @@ class Held(NamedTuple):
     plan: Plan
     point: Values
     names: dict[int, str]  # of the freedoms, by symbol
+    inputs: dict[int, str]  # the driving joints that stay where they are
 
 
 def held(drawn: Drawn, given: Collection[int]) -> Held:
-    """A driving joint that has a range among the `given` symbols is no longer free."""
+    """A driving joint is not free: it has its value, or a range among the `given` symbols."""
     plan, symbols = drawn.plan, []
     if drawn.held_bearings:
         system = drawn.system.copy()
@@ -44,7 +45,9 @@ def held(drawn: Drawn, given: Collection[int]) -> Held:
         plan = decompose(system)
     pairs = zip([*symbols, *drawn.held], drawn.held_names, strict=True)
     point = np.concatenate([drawn.point, np.zeros(len(symbols))])
-    return Held(plan, point, {symbol: name for symbol, name in pairs if symbol not in given})
+    names = {symbol: name for symbol, name in pairs if symbol not in given}
+    inputs = {d.symbol: names.pop(d.symbol) for d in drawn.model.dimensions if d.symbol in names}
+    return Held(plan, point, names, inputs)
 
 
 def dependence(shape: Held, measure: Expr, ranges: Ranges) -> list[str] | None:

@@ -211,7 +211,7 @@ def general_text(text: Any) -> str:
 def apply_general(text: str, dimension: Dimension, model: Model) -> Toleranced | None:
     """None for what is no size of a part: a zero, a joint's position, an offset or a ratio."""
     size, letter = abs(nominal_value(dimension)), iso2768.find_class(text)
-    is_position = dimension.period or dimension.symbol in model.preferred_inputs
+    is_position = dimension.symbol in model.preferred_inputs
     if not size or is_position or dimension.key != dimension.source.key:
         return None
     if dimension.kind is Kind.NUMBER or (letter is None and dimension.kind is Kind.ANGLE):

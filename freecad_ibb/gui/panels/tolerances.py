@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
@@ -18,7 +19,7 @@ from ...export import tolerances as export
 from ...export.tolerance_charts import VERDICT_COLOURS
 from ...export.tolerance_data import remarks
 from ...model import Dimension, Kind
-from .. import macro, preferences, widgets
+from .. import macro, preferences, units, widgets
 from ..job import Job
 from ..panel import Panel
 from ..qt import Qt, QtWidgets, tr
@@ -79,7 +80,7 @@ class TolerancesPanel(Panel):
 
     def _watch_row(self) -> Any:
         self.formula = QtWidgets.QLineEdit()
-        self.formula.setPlaceholderText(tr("Formula, or select points"))
+        self.formula.setPlaceholderText(tr("Formula or selection"))
         self.formula.setToolTip(
             tr("For example: gap, a - b, or play = distance(Vertex1, Vertex4) - 2 * radius")
         )
@@ -139,7 +140,8 @@ class TolerancesPanel(Panel):
             self._show()
 
     def _analyse(self) -> None:
-        specification, timeout = self.specification, preferences.TIME_LIMIT.get()
+        specification = replace(self.specification, length_unit=units.display_unit(Kind.LENGTH))
+        timeout = preferences.TIME_LIMIT.get()
         distribution = self.details.distribution.currentData()
         self.analysis, self.zones = None, []
         self._show()

@@ -15,13 +15,14 @@ import numpy as np
 
 from ..kernel.layout import Floats, Integers
 from ..model.system import Box, Values
-from ..structure.plan import Plan
+from ..structure.plan import Block, Plan
 from .budget import Budget
 from .certificate import is_same_root
-from .evaluation import point_box
+from .evaluation import Evaluator, point_box
 from .tube import Tube, tube
 
 _DEEPEST_CUT = 48
+_NOTABLE_BEND = 0.05
 
 
 class Exhausted(Exception):
@@ -70,12 +71,37 @@ class Cell:
         return None if self.tube.is_proved else self.tube.proved_blocks
 
     def weightiest_input(self) -> int:
-        """The one that most moves the block that failed, or else the whole plan."""
+        """The one to cut: it most bends the block that failed, or else most moves it."""
         plan, failed = self.tube.plan, self.failed_block
-        rows = () if failed is None else plan.blocks[failed].equations
-        symbols = [s for row in rows for s in plan.symbols_by_row[row]] or list(plan.last_reader)
-        moves = np.nan_to_num(np.abs(self.tube.weights[symbols])) / plan.precision[symbols, None]
-        return int(self.wide[moves.max(axis=0, initial=0.0).argmax()])
+        weights = np.nan_to_num(self.tube.weights, posinf=0.0, neginf=0.0)
+        rows: tuple[int, ...] = ()
+        scores = np.zeros(0)
+        if failed is not None:
+            rows = plan.blocks[failed].equations
+            scores = _bends(plan, plan.blocks[failed], self.tube.point, weights)
+        if not scores.sum() > _NOTABLE_BEND:
+            read = [s for row in rows for s in plan.symbols_by_row[row]] or list(plan.last_reader)
+            scores = (np.abs(weights[read]) / plan.precision[read, None]).max(axis=0, initial=0.0)
+        return int(self.wide[scores.argmax()])
+
+
+def _bends(plan: Plan, block: Block, point: Values, weights: Floats) -> Floats:
+    """By what share each direction changes the block's Jacobian. A mere shift does not."""
+    size, constraints = len(block.unknowns), plan.system.constraints
+    evaluator = Evaluator(plan.system, [constraints[row].expression for row in block.equations])
+    column_of = np.full(len(point), size)  # other symbols go to a spare column
+    column_of[list(block.unknowns)] = range(size)
+    points = np.vstack([point, point + weights.T])
+    matrices = np.zeros((len(points), len(block.equations), size + 1))
+    matrices[:, evaluator.rows, column_of[evaluator.columns]] = evaluator.slopes(points)
+    first, others = matrices[0, :, :size], matrices[1:, :, :size]
+    with np.errstate(all="ignore"):
+        try:
+            changes = np.abs(np.linalg.inv(first) @ (others - first))
+        except np.linalg.LinAlgError:
+            return np.zeros(len(others))
+        # Like the spectral radius, this does not depend on the scales of the unknowns.
+        return np.nan_to_num(np.sqrt((changes * changes.transpose(0, 2, 1)).sum(axis=(1, 2))))
 
 
 class Stuck(Exception):
@@ -121,11 +147,14 @@ class Prover:
     def cover(
         self, lower: Floats, upper: Floats, foothold: Foothold, budget: Budget, most_cells: int
     ) -> list[Cell]:
-        """Proved cells that fill the box. Raises `Stuck` or `Exhausted` if there are none."""
+        """Proved cells that fill the box. Raises `Stuck` or `Exhausted` if there are none.
+
+        Unless it is cancelled, the box is tried as one cell however little time is left.
+        """
         cells: list[Cell] = []
 
         def fill(lower: Floats, upper: Floats, foothold: Foothold, depth: int) -> None:
-            if budget.is_spent or len(cells) >= most_cells:
+            if budget.cancel.is_set() or (depth and (budget.is_spent or len(cells) >= most_cells)):
                 raise Exhausted
             cell = self.prove(lower, upper, foothold)
             if cell.is_proved:

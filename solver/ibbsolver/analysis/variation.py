@@ -35,6 +35,8 @@ Ranges = Mapping[int, Range]
 ACCURACY = 1e-3
 _NO_LIMITS = (-math.inf, math.inf)
 _CELLS_IN_TROUBLE = 40
+_SHARE_OF_THE_SHAPE = 0.7  # of the time
+_FAIR_SHARES = 4
 
 
 class Outcome(enum.Enum):
@@ -61,6 +63,7 @@ class Spread:
     obstacles: Sequence[Trouble | None] = ()
     # Redundant equations that hold at all samples, which is all that can be said of them.
     sampled_checks: tuple[int, ...] = ()
+    is_finished: bool = True  # False if more time might give more
 
 
 class _Survey(NamedTuple):
@@ -115,13 +118,16 @@ class Variation:
         """Bounds within `accuracy` of values attained where that can be had in time, and closer
         where it decides one of the `limits`."""
         budget = Budget(timeout, cancel)
-        survey = self._survey(ranges, budget)
-        found = [
-            self._extent(index, survey, each, accuracy, budget)
-            for index, each in enumerate(limits or [_NO_LIMITS] * len(self.symbols))
-        ]
+        own, count = budget.share(_SHARE_OF_THE_SHAPE), len(self.symbols)
+        survey = self._survey(ranges, own)
+        found, is_finished = [], not own.is_spent
+        for index, each in enumerate(limits or [_NO_LIMITS] * count):
+            # Most measures need next to no time, but a stubborn one must leave some to the rest.
+            own = budget.share(min(_FAIR_SHARES / (count - index), 0.5 if index < count - 1 else 1))
+            found.append(self._extent(index, survey, each, accuracy, own))
+            is_finished = is_finished and not own.is_spent
         extents, obstacles = [each[0] for each in found], [each[1] for each in found]
-        return Spread(extents, survey.trouble, obstacles, survey.sampled_checks)
+        return Spread(extents, survey.trouble, obstacles, survey.sampled_checks, is_finished)
 
     def decide(
         self,
@@ -239,8 +245,8 @@ class Variation:
         self, measure: int, survey: _Survey, limits: Range, accuracy: float, budget: Budget
     ) -> tuple[Extent, Trouble | None]:
         unbounded = Extent(-math.inf, math.inf)
-        if survey.start is None:
-            return unbounded, survey.trouble
+        if survey.start is None or budget.cancel.is_set():
+            return unbounded, survey.trouble or Trouble(Cause.UNFINISHED)
         home, symbol = survey.start.lower, self.symbols[measure]
         # With the shape as it is at `home`, Newton has only the measure left to find.
         prover = Prover(self.part(measure), survey.start.tube.point, survey.start.symbols)
@@ -260,7 +266,9 @@ class Variation:
             found, obstacle = unbounded, survey.trouble or Trouble(Cause.UNFINISHED)
         if obstacle is None and survey.trouble is None:
             return found, None
-        least, most = self._walked_witnesses(measure, survey, start, budget)
+        least = most = witness(start, symbol, home)
+        if not budget.is_spent:
+            least, most = self._walked_witnesses(measure, survey, start, budget)
         return found._replace(least=least, most=most), obstacle
 
     def _walked_witnesses(
@@ -276,7 +284,7 @@ class Variation:
         origin = _continued(prover, survey.start)
         pulls = slopes_at(self.part(measure), start.tube.point, start.symbols)[symbol]
         found = [witness(start, symbol, home)]
-        for sign in (-1.0, 1.0) if origin.is_proved else ():
+        for sign in (-1.0, 1.0) if origin.is_proved and pulls.any() else ():
             corner = np.where(sign * pulls > 0.0, survey.upper, survey.lower)
             end = closure.walk(prover, origin, np.where(pulls == 0.0, home, corner), budget)[0]
             found.append(witness(end, symbol, end.lower))
