@@ -1,4 +1,4 @@
-"""Says which required Python packages are missing, without importing any of them."""
+"""Says which required Python packages are missing, and how to install them."""
 
 import importlib.util
 import sys
@@ -16,6 +16,15 @@ def missing_message() -> str:
         f"The IBB workbench needs Python packages that are not installed: {', '.join(missing)}. "
         f"Install them with this command, and start again:\n{install_command(missing)}"
     )
+
+
+def slow_message() -> str:
+    """Why the solver is slow and what to do about it, or "" if it is compiled."""
+    from ibbsolver.kernel.jit import SLOW_NOTICE
+
+    if "numba" not in SLOW_NOTICE:
+        return SLOW_NOTICE
+    return f"{SLOW_NOTICE}\n{install_command(['numba'])}"
 
 
 def install_command(packages: list[str]) -> str:

@@ -22,19 +22,27 @@ def titles() -> dict[str, str]:
     return {name: (text or name).partition("\n")[0].rstrip(".") for name, text in texts.items()}
 
 
+def is_assembly(name: str) -> bool:
+    return bool(_script(name).get("NEEDS_ASSEMBLY"))
+
+
 def open_example(name: str) -> Any:
     """Build the example in a new document, and return its sketch or assembly."""
-    if name not in titles():
-        raise Error(f"There is no example {name!r}. There are: {', '.join(titles())}.")
-    script = runpy.run_path(str(addon.EXAMPLES / f"{name}.py"))
-    if script.get("NEEDS_ASSEMBLY") and importlib.util.find_spec("JointObject") is None:
+    if is_assembly(name) and importlib.util.find_spec("JointObject") is None:
         raise Error("This example is an assembly, which needs FreeCAD 1.0 or later.")
     document = FreeCAD.newDocument(name)
     try:
-        obj = script["build"](document)
+        obj = _script(name)["build"](document)
     except BaseException:
         FreeCAD.closeDocument(document.Name)
         raise
     document.recompute()
     document.clearUndos()
     return obj
+
+
+def _script(name: str) -> dict[str, Any]:
+    if not isinstance(name, str) or name not in titles():
+        known = ", ".join(titles()) or "none, since they come only with the add-on"
+        raise Error(f"There is no example {name!r}. There are: {known}.")
+    return runpy.run_path(str(addon.EXAMPLES / f"{name}.py"))

@@ -13,6 +13,7 @@ from .. import __version__
 from ..dependencies import missing_message
 from ..errors import Error
 from . import commands, status
+from .notices import announcing_delays
 from .relaunch import NeedsFreeCAD, run_in_freecad
 
 _FREECAD_MODULES = ("FreeCAD", "Part", "Sketcher")
@@ -68,16 +69,12 @@ def _run(options: argparse.Namespace, arguments: list[str]) -> int:
     if message := missing_message():
         return _fail(message, status.CANNOT_RUN)
     try:
-        outcome = int(options.run(options))
+        with announcing_delays():
+            return int(options.run(options))
     except (NeedsFreeCAD, ModuleNotFoundError) as error:
         if isinstance(error, ModuleNotFoundError) and error.name not in _FREECAD_MODULES:
             raise
         return run_in_freecad(arguments, options.freecad)
-    from ibbsolver.kernel.jit import SLOW_NOTICE
-
-    if SLOW_NOTICE:
-        print(f"note: {SLOW_NOTICE}", file=sys.stderr)
-    return outcome
 
 
 def _fail(message: str, outcome: int) -> int:

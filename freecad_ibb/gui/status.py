@@ -2,8 +2,7 @@
 
 from collections.abc import Callable
 
-from ibbsolver.kernel.jit import SLOW_NOTICE
-
+from ..dependencies import slow_message
 from . import widgets
 from .job import Job
 from .qt import QtWidgets, tr
@@ -22,7 +21,7 @@ class Status(QtWidgets.QWidget):
         self.stop_button = widgets.button(tr("Stop"), tr("Keep what has been found."), on_stop)
         layout = QtWidgets.QVBoxLayout(self)
         layout.setContentsMargins(0, 0, 0, 0)
-        layout.addWidget(widgets.Label(SLOW_NOTICE, Tone.UNDECIDED))
+        layout.addWidget(widgets.Label(slow_message(), Tone.UNDECIDED))
         layout.addWidget(self.activity)
         layout.addLayout(widgets.row(self.bar, self.stop_button))
         layout.addWidget(self.message)

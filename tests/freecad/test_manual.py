@@ -1,17 +1,14 @@
 """The Python examples of each page of the manual run, in order, in an empty folder."""
 
 import re
-import runpy
 from pathlib import Path
 
 import pytest
 
+from freecad_ibb import examples
+
 CHECKOUT = Path(__file__).resolve().parents[2]
-ASSEMBLY_EXAMPLES = [
-    path.stem
-    for path in CHECKOUT.glob("examples/*.py")
-    if runpy.run_path(str(path)).get("NEEDS_ASSEMBLY")
-]
+ASSEMBLY_EXAMPLES = list(filter(examples.is_assembly, examples.titles()))
 
 
 def examples_of(page):

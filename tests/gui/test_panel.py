@@ -10,6 +10,7 @@ import freecad_ibb as ibb
 import screen
 from freecad_ibb.gui.panel import Panel
 from freecad_ibb.gui.qt import QtWidgets
+from ibbsolver.kernel import jit
 
 
 class Waiting(Panel):
@@ -54,12 +55,19 @@ def test_work_runs_in_a_thread_and_shows_progress(panel):
     panel.jobs[0].progress("Halfway", 0.5)
     screen.wait_until(lambda: panel.status.activity.text() == "Halfway")
     assert panel.status.bar.value() * 2 == panel.status.bar.maximum()
-    panel.jobs[0].is_compiling = True
-    screen.wait_until(lambda: "Compiling" in panel.status.activity.text())
     panel.release.set()
     screen.settle()
     assert panel.results == [(panel.updates[0], False)]
     assert not panel.status.bar.isVisible()
+
+
+@pytest.mark.skipif(not jit.COMPILED, reason="nothing is compiled")
+def test_a_long_compilation_is_announced(panel):
+    from numba.core.compiler_lock import global_compiler_lock
+
+    with global_compiler_lock:
+        screen.wait_until(lambda: "Compiling" in panel.status.activity.text(), timeout=30)
+    screen.wait_until(lambda: panel.status.activity.text() == "Working…", timeout=30)
 
 
 def test_stop_shows_at_once_and_keeps_the_partial_result(panel):

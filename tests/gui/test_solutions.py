@@ -99,6 +99,22 @@ def test_a_limit_is_said_and_can_be_raised(sketch):
     assert not panel.further_button.isVisible()
 
 
+def test_the_list_follows_the_limits_of_the_study(sketch):
+    panel = screen.press("IBB_Solutions", sketch)
+    ibb.study(sketch).watch("height", limits=(0, 100))
+    assert rows(screen.settle()) == [("certified", "as drawn")]
+    assert "height" in panel.scope.text()
+
+
+def test_keep_stores_the_selected_shape(sketch):
+    panel = screen.press("IBB_Solutions", sketch)
+    choose(panel, 1)
+    panel.keep_button.click()
+    lower, _, upper = sketch.Document.Objects[-1].height
+    assert lower <= -math.sqrt(60**2 - 10**2) <= upper
+    assert screen.settle().selected == 1
+
+
 def test_a_shape_of_a_sketch_that_has_just_changed_is_refused(sketch):
     panel = screen.press("IBB_Solutions", sketch)
     choose(panel, 1)

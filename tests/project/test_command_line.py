@@ -75,7 +75,7 @@ def test_a_double_root_is_not_called_certified(circles, capsys):
         ([], "COMMAND"),
         (["solve", "nowhere.bch"], "nowhere.bch"),
         (["solve", "nowhere.FCStd"], "does not exist"),
-        (["solve", "."], "folder"),
+        (["solve", "."], "directory"),
         (["solve", "circles.bch", "--limit", "0"], "positive"),
         (["solve", "circles.bch", "--timeout", "nan"], "positive"),
         (["solve", "circles.bch", "--timeout", "-1"], "positive"),

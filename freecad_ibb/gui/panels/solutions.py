@@ -5,7 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ... import objects
 from ...analysis.solutions import Result, Solution, apply, read_for_solving, solve_model
+from ...document.solution import keep
+from ...document.study import specification_of
 from ...model import Model
 from .. import macro, preferences, units, widgets
 from ..ghost import draw_ghost
@@ -39,14 +42,29 @@ class SolutionsPanel(Panel):
         self.further_button = widgets.button(
             tr("Search further"), tr("Search again, for longer and for more shapes."), self._further
         )
+        self.keep_button = widgets.button(
+            tr("Keep in document"),
+            tr("Store the selected shape's points and reference dimensions as properties."),
+            self._keep,
+        )
         self.details = widgets.Label()
         self.scope = widgets.Label()
-        self.body.addWidget(self.further_button)
         self.body.addWidget(self.table, 1)
+        self.body.addLayout(widgets.row(self.further_button, self.keep_button))
         self.body.addWidget(self.details)
         self.body.addWidget(self.scope)
 
+    def document_changed(self) -> None:
+        """The limits of a study decide which shapes count."""
+        if self._study_fingerprint() != self._searched_for:
+            self.model = self.read()
+            self.refresh()
+
+    def _study_fingerprint(self) -> str:
+        return specification_of(self.obj, objects.read(self.obj)).fingerprint
+
     def refresh(self) -> None:
+        self._searched_for = self._study_fingerprint()
         self._search(preferences.SOLUTION_LIMIT.get(), preferences.TIME_LIMIT.get())
 
     @property
@@ -72,6 +90,13 @@ class SolutionsPanel(Panel):
         apply(self.obj, self.solutions[index])
         self._record(f"freecad_ibb.apply({{0}}, {self._call()}.solutions[{index}])")
         self.close_soon()
+
+    def _keep(self) -> None:
+        if (index := self.selected) is not None:
+            with self.reporting_errors():
+                kept = keep(self.obj, self.solutions[index])
+                self._record(f"freecad_ibb.keep({{0}}, {self._call()}.solutions[{index}])")
+                self.details.say(tr("Kept as {0}.").format(kept.Label))
 
     def _call(self) -> str:
         inputs = ", inputs={3}" if self._inputs else ""
@@ -120,6 +145,7 @@ class SolutionsPanel(Panel):
 
     def _preview(self) -> None:
         index = self.selected
+        self.keep_button.setEnabled(index is not None)
         if self.apply_button is not None:
             self.apply_button.setEnabled(index is not None and not self.solutions[index].is_drawn)
         if index is None:
