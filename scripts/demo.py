@@ -10,8 +10,8 @@ from pathlib import Path
 import freecad_ibb as ibb
 from freecad_ibb import cli
 from freecad_ibb.cli import status
+from freecad_ibb.cli.notices import announcing_delays
 from freecad_ibb.cli.saving import save_copy
-from ibbsolver.kernel.jit import needs_compiling
 
 STORY = """
 A roller sits between a flat on a hub and the ring around it. The clutch locks only while
@@ -27,12 +27,11 @@ def show(question: str, *arguments: str) -> None:
 
 def main(folder: Path) -> None:
     print(STORY)
-    if needs_compiling():
-        print("\nCompiling the solver. This takes about a minute, and only the first time.")
     folder.mkdir(parents=True, exist_ok=True)
     document, report = folder / "clutch.FCStd", folder / "clutch.html"
     sketch = ibb.open_example("clutch")
-    ibb.study(sketch).analyse()
+    with announcing_delays():
+        ibb.study(sketch).analyse()
     save_copy(sketch.Document, document)
 
     show("Which shapes do the constraints allow?", "solve", str(document))

@@ -9,6 +9,7 @@ import json
 import os
 import signal
 import sys
+import threading
 import traceback
 from pathlib import Path
 from typing import Any
@@ -17,12 +18,14 @@ from typing import Any
 class Channel(io.TextIOBase):
     """Sends what is written to it as marked lines."""
 
+    _one_line_at_a_time = threading.Lock()
+
     def __init__(self, name: str, mark: str) -> None:
         self._name = name
         self._mark = mark
 
     def send(self, content: object) -> None:
-        with os.fdopen(1, "wb", closefd=False) as pipe:
+        with self._one_line_at_a_time, os.fdopen(1, "wb", closefd=False) as pipe:
             pipe.write(f"{self._mark}{json.dumps([self._name, content])}\n".encode())
 
     def write(self, text: str) -> int:

@@ -21,7 +21,7 @@ def process_events():
     QtCore.QCoreApplication.sendPostedEvents(None, QtCore.QEvent.DeferredDelete)
 
 
-def wait_until(condition, timeout=300):
+def wait_until(condition, timeout=550):
     """Run the event loop until `condition()` holds. The default allows for a first compilation."""
     deadline = time.monotonic() + timeout
     process_events()
