@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Mapping
 from typing import Any
 
 from ibbsolver.analysis.budget import Budget
+from ibbsolver.analysis.evaluation import Evaluator
 from ibbsolver.analysis.following import Halt
 from ibbsolver.model.system import Values
+from ibbsolver.structure.decomposition import CHECK_TOLERANCE
 
 from .. import objects, quantities
 from ..errors import Error
@@ -45,6 +48,8 @@ def reach(
     traveller: Traveller, dimension: Dimension, changes: Mapping[int, float], budget: Budget
 ) -> Values:
     """The drawn shape at the new values. It touches no document."""
+    if not traveller.drawn.certified and (rows := _passed_limits(traveller)):
+        return _back_inside(traveller.model, rows, dimension, changes, budget)
     trips, tried = [], equivalents(dimension, changes[dimension.symbol])
     for value in tried:
         trips.append(
@@ -59,6 +64,38 @@ def reach(
             return values
     short = [abs(v - trip.values[dimension.symbol]) for v, trip in zip(tried, trips, strict=True)]
     raise Error(_refusal(traveller, dimension, changes, trips[short.index(min(short))], budget))
+
+
+def _passed_limits(traveller: Traveller) -> list[int]:
+    """FreeCAD lets a joint stand beyond its limit, or a rounding error does."""
+    origins = traveller.model.origins
+    return [r for r in traveller.drawn.crossed if any(isinstance(s.key, str) for s in origins[r])]
+
+
+def _back_inside(
+    model: Model,
+    rows: list[int],
+    dimension: Dimension,
+    changes: Mapping[int, float],
+    budget: Budget,
+) -> Values:
+    """On the way, these limits need only be kept as well as they are now."""
+    system, limits = model.system.copy(), [model.system.constraints[row] for row in rows]
+    evaluator = Evaluator(system, [each.expression for each in limits])
+    for row, each, now in zip(rows, limits, evaluator.values(model.drawn).tolist(), strict=True):
+        play = CHECK_TOLERANCE * each.scale
+        system.constraints[row] = each._replace(
+            lower=min(each.lower, now - play), upper=max(each.upper, now + play)
+        )
+    traveller = Traveller(dataclasses.replace(model, system=system))
+    values = reach(traveller, dimension, changes, budget)
+    for each, then in zip(limits, evaluator.values(values).tolist(), strict=True):
+        play = CHECK_TOLERANCE * each.scale
+        if not each.lower - play <= then <= each.upper + play:
+            raise Error(
+                f"{dimension.source.label} was not set: it would still be past where {each.name}."
+            )
+    return values
 
 
 def equivalents(dimension: Dimension, value: float) -> list[float]:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import enum
 from collections.abc import Mapping
 from dataclasses import dataclass, field
@@ -13,8 +14,9 @@ from ibbsolver.analysis.certificate import polish
 from ibbsolver.analysis.following import Halt
 from ibbsolver.model.system import Values
 
+from ..errors import Error
 from ..model import Model
-from .drawn import at_drawn, listed
+from .drawn import listed
 from .endings import describe
 from .gliding import Glider, free_symbols
 from .travel import AS_SOLVED, Traveller, check_tolerance, is_same_shape, placed
@@ -50,7 +52,7 @@ class ShapeCheck:
 
 def memory(model: Model, values: Values | None = None) -> dict[str, float]:
     """What to store of a shape, by default the drawn one, which must be certified."""
-    values = at_drawn(model).require().point if values is None else values
+    values = Traveller(model).exact_shape() if values is None else values
     return {each.name: float(v) for each, v in zip(model.system.symbols, values, strict=True)}
 
 
@@ -62,17 +64,20 @@ def check(model: Model, remembered: Mapping[str, float], budget: Budget) -> Shap
     """Follow the remembered shape to the present dimensions, and compare it with the drawing."""
     if model.unsupported:
         return ShapeCheck(Keeping.UNDECIDED, f"Not checked: {listed(map(str, model.unsupported))}.")
-    start = _recalled(model, remembered)
-    traveller = None if start is None else Traveller(placed(model, start), hold_directions=False)
-    if traveller is None or not traveller.drawn.certified:
+    traveller = _recalled(model, remembered)
+    if traveller is None:
         message = f"The constraints of {model.label} have changed. Remember its shape again."
         return ShapeCheck(Keeping.OUT_OF_DATE, message)
     drawn = traveller.drawn
-    for target in _targets(model, traveller.model):
-        trip = traveller.go(target, budget, may_touch_limits=True)
-        if trip.has_arrived:
-            break
-    values = trip.values if trip.has_arrived else None
+    try:
+        for target in _targets(model, traveller.model):
+            trip = traveller.go(target, budget, may_touch_limits=True)
+            if trip.has_arrived:
+                break
+    except Error:
+        message = "The remembered shape is a singular position, from which two shapes part."
+        return ShapeCheck(Keeping.UNREACHABLE, message)
+    values = trip.values_to_write if trip.has_arrived else None
     present = model.drawn
     if free_symbols(model, drawn.held):
         glider = Glider(model, check_tolerance(drawn.system), budget)
@@ -96,16 +101,24 @@ def check(model: Model, remembered: Mapping[str, float], budget: Budget) -> Shap
 
 
 def _share(traveller: Traveller) -> float:
-    return AS_SOLVED if traveller.drawn.dof else 1e-6
+    return AS_SOLVED if traveller.drawn.dof or not traveller.drawn.certified else 1e-6
 
 
-def _recalled(model: Model, remembered: Mapping[str, float]) -> Values | None:
+def _recalled(model: Model, remembered: Mapping[str, float]) -> Traveller | None:
     """By name; after a renaming, by position. Whether it fits, the certificate decides."""
     names = [each.name for each in model.system.symbols]
     if len(names) != len(remembered):
         return None
     by_name = remembered.keys() == set(names)
-    return np.array([remembered[name] for name in names] if by_name else list(remembered.values()))
+    start = np.array([remembered[name] for name in names] if by_name else list(remembered.values()))
+    traveller = Traveller(
+        dataclasses.replace(placed(model, start), misfits=[]), hold_directions=False
+    )
+    try:
+        traveller.exact_shape()
+    except Error:
+        return None
+    return traveller
 
 
 def _targets(model: Model, before: Model) -> list[dict[int, float]]:

@@ -124,6 +124,12 @@ class Traveller:
             self.drawn.require()  # two shapes part here, and neither is the drawn one
         return trip
 
+    def exact_shape(self) -> Values:
+        """The drawn shape, if it is certified or a double root. Otherwise it raises `Error`."""
+        if self.drawn.certified or self.drawn.dof or self._deflated is None:
+            return self.drawn.require().point
+        return self._deflated.certificate.solution.midpoint[: len(self.model.drawn)]
+
     def _start(self, symbols: Mapping[int, object]) -> tuple[Drawn, Deflated | None]:
         """A singular spot elsewhere in the drawing is no obstacle, nor is a double root."""
         drawn, found = self.drawn, self.drawn.certificate
@@ -147,6 +153,8 @@ class Traveller:
 
     @cached_property
     def _deflated(self) -> Deflated | None:
+        if self.model.unsupported or self.model.misfits:
+            return None
         found = deflate(self.drawn.plan, self.model.drawn, self.model.tolerance)
         if found is None or not found.checks or not found.certificate.solution.certified:
             return None

@@ -44,13 +44,17 @@ def ranges(study: Study) -> dict[str, NominalInterval]:
     return {d.name: _interval(d, each.lower, each.upper) for d, each in stored}
 
 
+def has_lost(study: Study, model: Model) -> bool:
+    return bool(study.lost(_KIND, model) or study.problems)
+
+
 def design(study: Study) -> Design:
     """A snapshot of the study's soft constraints."""
     model = objects.read(study.subject)
     if lost := study.lost(_KIND, model):
         raise Error(
             f"The range of {', '.join(lost)} has lost its dimension, which has been deleted or no "
-            "longer drives the shape. Remove the study's lost entries first."
+            "longer drives the shape. Remove what is lost first."
         )
     stored = study.intervals(_KIND, model)
     specification = study.specification(model.varying([d.key for d, _ in stored]))

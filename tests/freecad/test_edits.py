@@ -130,11 +130,13 @@ def test_an_arc_that_merely_ends_where_a_line_touches_it(doc):
     b.add("Radius", arc, 5, name="radius")
     b.add("Distance", right, 25, name="height")
     sketch = b.done()
+    ibb.study(sketch).remember_shape()
     ibb.set_dimension(sketch, "radius", 12)
     ibb.set_dimension(sketch, "height", 3)
     assert at(sketch, left, START) == pytest.approx((-12, 3), abs=1e-5)
     found = ibb.safe_range(sketch, "radius")
     assert 0 < found.lower < 0.01 and found.upper > 100
+    assert ibb.study(sketch).check_shape().kept
 
 
 @pytest.mark.parametrize(

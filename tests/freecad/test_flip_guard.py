@@ -3,9 +3,16 @@
 import FreeCAD
 import pytest
 
+import assemblies
 import freecad_ibb as ibb
 import sketches
 from sketches import END, START
+
+
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """A recompute's time limit must not decide a test on a slow machine."""
+    monkeypatch.setattr("freecad_ibb.document.guarding._SECONDS_IN_A_RECOMPUTE", None)
 
 
 def edit(sketch, **lengths):
@@ -112,3 +119,16 @@ def test_changed_constraints_and_no_memory(doc):
     study.forget_shape()
     with pytest.raises(ibb.Error, match="Remember one first"):
         study.check_shape()
+
+
+@pytest.mark.freecad1
+def test_another_mode_of_an_assembly(doc):
+    assembly = assemblies.four_bar(doc)
+    study = guarded(assembly)
+    ibb.set_dimension(assembly, "Input", 30)
+    rocker = doc.Rocker.Placement
+    assert study.check_shape().kept
+    ibb.apply(assembly, ibb.solve(assembly).solutions[1])
+    assert set(study.check_shape().moved) == {"Coupler", "Rocker"}
+    study.restore_shape()
+    assert doc.Rocker.Placement.isSame(rocker, 1e-7)

@@ -104,6 +104,16 @@ class TestAssemblies:
             assert_ends(found, 30 - 1e-9, 70 + 1e-9)
             assert kinds(found) == ("limit", "limit")
 
+    def test_a_joint_beyond_its_limit_is_driven_back(self, doc):
+        assembly = assemblies.four_bar(doc, AngleMin=20, AngleMax=40)
+        with pytest.raises(ibb.Error, match="still be past"):
+            ibb.set_dimension(assembly, "Input", 45)
+        ibb.set_dimension(assembly, "Input", 40)
+        assert joint_value(assembly, "Input") == pytest.approx(40)
+
+    def test_gears_turn_fully(self, doc):
+        assert kinds(ibb.safe_range(assemblies.wheels(doc), "Input")) == ("full turn", "full turn")
+
     def test_a_crank_slider_turns_fully_and_its_piston_locks(self, doc):
         assembly = assemblies.crank_slider(doc)
         assert kinds(ibb.safe_range(assembly, "Input")) == ("full turn", "full turn")

@@ -66,6 +66,13 @@ def test_a_least_height_narrows_the_base(doc, contractor):
     assert found["height"].active and found.verified
 
 
+def test_redundant_dimensions_that_agree_only_to_rounding_are_no_conflict(doc):
+    study = ibb.study(sketches.collinear(doc, total=30 + 1e-10))
+    study.watch("x(Vertex3)", (0, 50), name="end")
+    found = study.narrow()
+    assert found.verified and not found["end"].active
+
+
 def test_an_impossible_design(doc):
     study = ibb.study(sketches.triangle(doc))
     study.set_range("d", (121, 200))

@@ -4,10 +4,22 @@ import FreeCAD
 import FreeCADGui
 import pytest
 
+import assemblies
 import freecad_ibb as ibb
 import screen
 import sketches
+from freecad_ibb.gui import preferences
 from freecad_ibb.gui.qt import Qt
+
+
+@pytest.fixture(autouse=True)
+def patience(monkeypatch):
+    """Time limits must not decide a test on a slow machine."""
+    monkeypatch.setattr("freecad_ibb.document.guarding._SECONDS_IN_A_RECOMPUTE", None)
+    before = preferences.TIME_LIMIT.get()
+    preferences.TIME_LIMIT.set(600)
+    yield
+    preferences.TIME_LIMIT.set(before)
 
 
 def framed(obj):
@@ -104,3 +116,16 @@ def test_the_bracket():
     assert panel.found.verified and not panel.overlay.is_empty
     assert {text[0] for text in cells(panel.table.tree, 3) if text} >= {"●", "○"}
     screen.screenshot("ranges-narrow")
+
+
+@pytest.mark.freecad1
+def test_the_slider_drives_a_joint_in_a_dark_theme(doc):
+    assembly = framed(assemblies.four_bar(doc))
+    with screen.dark_theme():
+        panel = screen.press("IBB_SetDimension", assembly)
+        assert "14.362 … 74.41°" in panel.summary.text()
+        panel.slider.setValue(250)
+        value = panel.value.value()
+        screen.screenshot("ranges-slider-dark")
+        panel.button.click()
+        assert screen.settle().excursion.range.value == pytest.approx(value)

@@ -13,7 +13,6 @@ from ibbsolver.analysis.following import downstream
 from ibbsolver.structure.plan import Plan
 
 from ...quantities import Range
-from ..drawn import at_drawn
 from ..gliding import free_symbols
 from .design import Design
 
@@ -22,7 +21,7 @@ _MOST_CELLS = 64
 
 def branch_domains(design: Design, budget: Budget) -> dict[int, Range]:
     """Ranges that hold the drawn branch. Unknowns that are left out may take any shape."""
-    drawn, spans = at_drawn(design.model), design.spans()
+    drawn, spans = design.drawn, design.spans()
     if any(symbol in drawn.plan.block_of for symbol in spans):
         return {}
     plan = _without(without_conditions(drawn.plan), free_symbols(design.model, drawn.held))

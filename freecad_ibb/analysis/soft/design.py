@@ -5,6 +5,7 @@ from __future__ import annotations
 import hashlib
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -16,6 +17,7 @@ from ibbsolver.model.system import System
 from ... import quantities
 from ...model import Dimension, Kind, Model
 from ...quantities import Range
+from ..drawn import Drawn, at_drawn
 from ..limits import limited
 from ..specification import Specification, Watched
 
@@ -48,6 +50,10 @@ class Design:
     def model(self) -> Model:
         return self.specification.model
 
+    @cached_property
+    def drawn(self) -> Drawn:
+        return at_drawn(self.model)
+
     @property
     def limits(self) -> list[Watched]:
         return [each for each in self.specification.results if each.has_limits]
@@ -62,6 +68,10 @@ class Design:
         """It has every shape of the design. Each limited result is a variable; they are listed."""
         system = self._with_ranges(self.model.system, inward=False)
         symbols: list[int] = []
+        # Rounding alone would make an exact redundant equation, or a double root, impossible.
+        blocks = (self.drawn.plan.blocks[k] for k in self.drawn.certificate.unproved_blocks)
+        for row in {*self.drawn.checks, *(row for block in blocks for row in block.equations)}:
+            system.constraints[row] = system.constraints[row].as_check(self.model.tolerance)
         for each in self.limits:
             expression = each.measure.expression
             scale = max((system.symbols[s].scale for s in expression.symbols), default=1.0)

@@ -43,6 +43,9 @@ class NarrowPanel(Panel):
         self.verdict, self.legend = widgets.Label(), widgets.Label()
         self.points = widgets.table([tr("Point"), *("xy" if self.model.is_planar else "xyz")])
         self.points.setMinimumHeight(80)
+        tooltip = tr("Forget the ranges, tolerances and results whose constraints are gone.")
+        self.forget = widgets.button(tr("Remove what is lost"), tooltip, self.remove_lost)
+        self.body.addWidget(self.forget)
         self.body.addWidget(self.table.tree)
         self.body.addLayout(self._formula_row())
         self.body.addLayout(self._option_row())
@@ -78,6 +81,8 @@ class NarrowPanel(Panel):
     def refresh(self) -> None:
         self.abandon()
         self._show(None)
+        stored = find_study(self.obj)
+        self.forget.setVisible(stored is not None and softening.has_lost(stored, self.model))
         self.design = self._read_design()
         self._show(None)
         if self.design.ranges or self.design.limits:
@@ -110,6 +115,12 @@ class NarrowPanel(Panel):
         with self.reporting_errors():
             self._change("watch", self.formula.text().strip())
             self.formula.clear()
+
+    def remove_lost(self) -> None:
+        with self.reporting_errors():
+            self._change("remove_lost")
+            self.say("")
+            self.refresh()
 
     def _change(self, method: str, *arguments: Any) -> None:
         with objects.undo_step(self.obj.Document, "Edit soft constraints"):

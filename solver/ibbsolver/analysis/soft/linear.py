@@ -19,6 +19,7 @@ from ...model.system import Box
 from ..budget import Budget
 
 _HUGE = 1e100
+_PIVOTS = 32
 
 
 class LinearSystem(NamedTuple):
@@ -122,7 +123,10 @@ def simplex_factors(
         costs = np.zeros(width + count)
         costs[column] = 1.0 - 2.0 * side
         costs -= costs[tableau.basis] @ tableau.matrix
-        outcome = simplex.minimise(tableau, costs, 4 * count + 20)
+        for _ in range(1 + count // 8):  # in slices, between which Cancel is seen
+            outcome = simplex.minimise(tableau, costs, _PIVOTS)
+            if outcome != simplex.UNFINISHED or budget.is_spent:
+                break
         factors.append(costs[width:] / sizes)
         if outcome == simplex.INFEASIBLE or not np.isfinite(costs).all():
             break

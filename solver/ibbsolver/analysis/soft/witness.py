@@ -33,7 +33,7 @@ def find_witness(
     to one. Freedoms are held at what was found, those in `preferred` first."""
     if len(system.constraints) * len(system.symbols) > _LARGEST_MATRIX:
         return None
-    descent = _Descent(system)
+    descent = _Descent(system, tolerance)
     for guess in guesses:
         for margin in (0.0, *_MARGINS) if descent.is_solution(guess, 0.0) else _MARGINS:
             if budget.is_spent:
@@ -58,7 +58,8 @@ def verify(
 class _Descent:
     """Levenberg-Marquardt on what the constraints and domains miss their bounds by."""
 
-    def __init__(self, system: System) -> None:
+    def __init__(self, system: System, tolerance: float) -> None:
+        self._tolerance = tolerance
         self._unknowns = system.unknowns
         rows = [*(c.expression for c in system.constraints), *(system[u] for u in self._unknowns)]
         self._evaluator, self._units = Evaluator(system, rows), system.scales()[self._unknowns]
@@ -69,7 +70,7 @@ class _Descent:
 
     def is_solution(self, point: Values, margin: float) -> bool:
         misses = np.abs(self._misses(point, margin))
-        return bool((misses <= np.where(self._room > 0.0, 1e-15, 1e-11)).all())
+        return bool((misses <= np.where(self._room > 0.0, 1e-15, 0.3 * self._tolerance)).all())
 
     def run(self, point: Values, margin: float, budget: Budget) -> Values | None:
         misses, damping = self._misses(point, margin), 1e-9
