@@ -52,9 +52,7 @@ def reach(
         return _back_inside(traveller.model, rows, dimension, changes, budget)
     trips, tried = [], equivalents(dimension, changes[dimension.symbol])
     for value in tried:
-        trips.append(
-            traveller.go({**changes, dimension.symbol: value}, budget, may_touch_limits=True)
-        )
+        trips.append(traveller.go({**changes, dimension.symbol: value}, budget, is_edit=True))
         if trips[-1].has_arrived:
             return trips[-1].values_to_write
     drawn, model = traveller.drawn, traveller.model

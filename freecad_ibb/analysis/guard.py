@@ -71,7 +71,7 @@ def check(model: Model, remembered: Mapping[str, float], budget: Budget) -> Shap
     drawn = traveller.drawn
     try:
         for target in _targets(model, traveller.model):
-            trip = traveller.go(target, budget, may_touch_limits=True)
+            trip = traveller.go(target, budget, is_edit=True)
             if trip.has_arrived:
                 break
     except Error:

@@ -12,6 +12,7 @@ import numpy as np
 
 from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import Certificate, certificate
+from ibbsolver.analysis.crossing import beyond_crossing
 from ibbsolver.analysis.deflation import Deflated, deflate
 from ibbsolver.analysis.following import MOST_STEPS, Halt, Path, downstream, follow
 from ibbsolver.analysis.obstacle import obstacle
@@ -90,13 +91,16 @@ class Traveller:
         target: Mapping[int, float],
         budget: Budget,
         *,
-        may_touch_limits: bool = False,
+        is_edit: bool = False,
         most_steps: int = MOST_STEPS,
     ) -> Trip:
-        """Move these symbols. Raises `Error` unless the part that they move can be certified."""
+        """Move these symbols. Raises `Error` unless the part that they move can be certified.
+
+        An edit may end on a limit, and goes straight on where branches cross. A range does neither.
+        """
         drawn, deflated = self._start(target)
         # Rounding must not keep a joint from being driven exactly to its limit.
-        reads = enumerate(drawn.plan.symbols_by_row if may_touch_limits else ())
+        reads = enumerate(drawn.plan.symbols_by_row if is_edit else ())
         own_limits = [row for row, symbols in reads if target.keys() >= set(symbols)]
 
         def leg(plan: Plan, start: Box) -> Path:
@@ -111,11 +115,14 @@ class Traveller:
             )
 
         paths = [leg(drawn.plan, drawn.box)]
-        while paths[-1].halt is Halt.SINGULAR and drawn.checks and len(paths) < _MOST_LEGS:
-            tries = (leg(*chart) for chart in _other_charts(paths[-1]))
+        while paths[-1].halt is Halt.SINGULAR and len(paths) < _MOST_LEGS:
+            last = paths[-1]
+            tries = (leg(*chart) for chart in (_other_charts(last) if drawn.checks else ()))
             onward = next(
                 (p for p in tries if p.has_arrived or p.end.fraction > p.resolution), None
             )
+            if onward is None and is_edit and (box := beyond_crossing(last)) is not None:
+                onward = leg(last.plan, box)
             if onward is None:
                 break
             paths.append(onward)

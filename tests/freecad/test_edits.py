@@ -69,6 +69,16 @@ def test_a_crank_keeps_its_pose_and_may_be_given_another_turn(doc):
         ibb.set_dimension(sketch, "angle", 80)
 
 
+def test_a_parallelogram_stays_one_through_its_flat_position(doc):
+    sketch = sketches.four_bar(doc)
+    for name, value in (("coupler", 50), ("rocker", 40)):
+        ibb.set_dimension(sketch, name, value)
+    found = ibb.safe_range(sketch, "angle")
+    assert 179.99 < found.upper < 180 and found.upper_end.kind.value == "singular"
+    ibb.set_dimension(sketch, "angle", 270)
+    assert at(sketch, 1, END) == pytest.approx((50, -40))
+
+
 def test_an_edge_is_not_turned_inside_out(doc):
     with pytest.raises(ibb.Error, match=r"limit is 0 mm, where .*Edge1"):
         ibb.set_dimension(sketches.triangle(doc), "d", -20)

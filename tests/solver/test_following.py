@@ -9,6 +9,7 @@ import pytest
 from ibbsolver import Error, System, cos, sin
 from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import certificate
+from ibbsolver.analysis.crossing import beyond_crossing
 from ibbsolver.analysis.deflation import deflate
 from ibbsolver.analysis.following import Halt, downstream, follow
 from ibbsolver.analysis.obstacle import Cause, obstacle
@@ -76,6 +77,7 @@ def test_a_fold_is_found_with_the_parameters_that_set_it():
     assert 119.99 < at_end(path, "d") < 120
     found = obstacle(path)
     assert (found.cause, found.equations) == (Cause.FOLD, (0, 1))
+    assert beyond_crossing(path) is None
     assert names(path, found.parameters) == {"d", "a", "b"}
 
 
@@ -100,10 +102,12 @@ def test_a_crank_that_turns_fully_comes_back_to_its_pose():
     assert path.end.point[1:] == pytest.approx(path.waypoints[0].point[1:])
 
 
-def test_a_crossing_of_branches_is_not_passed():
+def test_a_crossing_of_branches_stops_a_path_and_can_be_stepped_over():
     path = walk(four_bar(50, 20, 50, 20, 90), {"x": 50, "y": 20}, {"t": 4})
     assert 0 < math.pi - at_end(path, "t") < math.radians(0.01)
     assert obstacle(path).cause is Cause.SINGULARITY
+    onward = follow(path.plan, beyond_crossing(path), path.target)
+    assert onward.end.point[1:] == pytest.approx((50 + 20 * math.cos(4), 20 * math.sin(4)))
 
 
 def test_a_branch_that_runs_away():

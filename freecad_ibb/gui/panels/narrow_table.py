@@ -14,7 +14,7 @@ from ...quantities import Range
 from .. import units
 from ..qt import tr
 from ..theme import Tone
-from .tolerance_tables import _Table
+from .tolerance_tables import EditableTable
 
 _MIN, _MAX = 1, 2
 
@@ -26,7 +26,7 @@ class Row(NamedTuple):
     part: Dimension | Measure | Watched  # a Measure is a reference dimension that is not watched
 
 
-class SoftTable(_Table):
+class SoftTable(EditableTable):
     def __init__(self, on_edit: Callable[[Row, int, str], object]) -> None:
         super().__init__(
             [tr("Name"), tr("Min"), tr("Max"), tr("Narrowed")],
@@ -49,7 +49,7 @@ class SoftTable(_Table):
                 narrowed = mapping.get(row.name)
             text, tone, tooltip = _outcome(row, narrowed)
             lines.append(((row.name, *ends, text), tone, f"{row.name}\n{tooltip}"))
-        self._fill(lines)
+        self.fill(lines)
 
 
 def _rows(design: Design) -> list[Row]:

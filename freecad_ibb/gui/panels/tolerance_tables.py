@@ -35,7 +35,7 @@ class _OnlyIn(QtWidgets.QStyledItemDelegate):
         return super().createEditor(parent, option, index) if is_editable else None
 
 
-class _Table:
+class EditableTable:
     """`on_edit` gets the row, the column and the text that the user typed."""
 
     def __init__(
@@ -57,7 +57,7 @@ class _Table:
             )
         )
 
-    def _fill(self, rows: Sequence[tuple[Sequence[str], Tone, str]]) -> None:
+    def fill(self, rows: Sequence[tuple[Sequence[str], Tone, str]]) -> None:
         """Items are reused, so that a cell that is being typed in survives."""
         tree = self.tree
         tree.blockSignals(True)
@@ -76,7 +76,7 @@ class _Table:
         tree.setFixedHeight(tree.header().sizeHint().height() + shown * line + 8)
 
 
-class DimensionTable(_Table):
+class DimensionTable(EditableTable):
     TOLERANCE = 2
 
     def __init__(self, on_edit: Callable[[Dimension, str], object]) -> None:
@@ -101,7 +101,7 @@ class DimensionTable(_Table):
             tone = Tone.QUIET if found and found.is_general else Tone.PLAIN
             tooltip = f"{dimension.name}: {dimension.source.label}\n{forms}"
             rows.append(((dimension.name, value, text, ends), tone, tooltip))
-        self._fill(rows)
+        self.fill(rows)
 
 
 def _for_display(text: str, kind: Kind) -> str:
@@ -114,7 +114,7 @@ def typed_tolerance(text: str, kind: Kind) -> str | None:
     return notation.with_unit(text, kind, units.display_unit(kind).symbol) if text.strip() else None
 
 
-class ResultTable(_Table):
+class ResultTable(EditableTable):
     LOWER, UPPER = 1, 2
 
     def __init__(self, on_edit: Callable[[Watched, int, str], object]) -> None:
@@ -149,7 +149,7 @@ class ResultTable(_Table):
                 f"{watched.name} = {watched.formula}\n{tr('Type its limits under Min and Max.')}"
             )
             rows.append(((watched.name, *limits, text), tone, tooltip))
-        self._fill(rows)
+        self.fill(rows)
 
 
 def typed_limits(watched: Watched, side: int, text: str) -> tuple[float | None, float | None]:

@@ -71,6 +71,11 @@ class Path:
     def end(self) -> Waypoint:
         return self.waypoints[-1]
 
+    def before(self, distance: float) -> Waypoint:
+        """The last waypoint that is this fraction away from the end, or else the first."""
+        limit = self.end.fraction - distance
+        return next((w for w in reversed(self.waypoints) if w.fraction <= limit), self.waypoints[0])
+
 
 class _Refusal(NamedTuple):
     shrink: float  # the factor to try on the step

@@ -13,7 +13,7 @@ import numpy as np
 
 from .certificate import polish
 from .evaluation import Evaluator
-from .following import Halt, Path, Waypoint
+from .following import Halt, Path
 
 # Far above what the regular part of a nearly singular Jacobian contributes.
 _LEAST_INFLUENCE = 5e-3
@@ -53,7 +53,7 @@ def obstacle(path: Path) -> Obstacle:
 
 def _closing_inequalities(path: Path) -> tuple[int, ...]:
     """An edge that collapses makes its block singular just before its inequality fails."""
-    end, earlier = path.end, _before(path, 0.1 * path.resolution)
+    end, earlier = path.end, path.before(0.1 * path.resolution)
     closing = []
     for row in (row for block in path.moving.blocks for row in block.conditions):
         constraint = path.plan.system.constraints[row]
@@ -70,11 +70,6 @@ def _closing_inequalities(path: Path) -> tuple[int, ...]:
     return tuple(closing)
 
 
-def _before(path: Path, distance: float) -> Waypoint:
-    limit = path.end.fraction - distance
-    return next((w for w in reversed(path.waypoints) if w.fraction <= limit), path.waypoints[0])
-
-
 def _singularity(path: Path) -> Cause:
     unknowns = list(path.moving.block_of)
     scales = path.plan.system.scales()[unknowns]
@@ -83,7 +78,7 @@ def _singularity(path: Path) -> Cause:
         return Cause.ESCAPE
     # Beyond a crossing, Newton finds a root next to the straight continuation. Beyond a fold,
     # it finds none or a distant one.
-    earlier = _before(path, path.resolution)
+    earlier = path.before(path.resolution)
     guess = end.point.copy()
     ahead = max(end.fraction - earlier.fraction, path.resolution)
     if earlier is not end:
