@@ -176,7 +176,11 @@ class Walker:
 
     def _twin(self, level: int) -> Walker:
         twin = copy.copy(self)
-        twin.progress = copy.deepcopy(self.progress)
+        # Rows of conflicts that were never written take no memory, unless they are copied.
+        conflicts = np.zeros(self.progress.conflicts.shape, dtype=np.int64)
+        written = np.flatnonzero(self.progress.blocks[:, at.HAS_CONFLICTS])
+        conflicts[written] = self.progress.conflicts[written]
+        twin.progress = copy.deepcopy(self.progress, {id(self.progress.conflicts): conflicts})
         twin._make_scratch()
         counters = twin.progress.counters
         counters[[at.IS_ARRIVING, at.BISECTIONS, at.BLOCK_SOLVES, at.BACKJUMPS]] = 0
