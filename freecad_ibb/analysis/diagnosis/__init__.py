@@ -59,6 +59,8 @@ def diagnose_model(
     """`diagnose` for any thread."""
     budget = Budget(timeout, cancel)
     held, tested = freedom.input_symbols(model, inputs), freedom.check_rows(model, checks)
+    if held and freedom.drivers(model):
+        raise Error(f"{model.label} is driven by its joints: name them with drive, not as inputs.")
     found = _squared(model, held, tested, choose, budget)
     if choose is not None:
         held, tested = found.held, found.checks
@@ -98,7 +100,7 @@ def _squared(
     found = square(
         model.system,
         model.drawn,
-        preferred=() if choose else model.preferred_inputs,
+        preferred=freedom.drivers(model) if choose else model.preferred_inputs,
         inputs=held,
         checks=tested,
         tolerance=model.tolerance,
@@ -115,7 +117,7 @@ def _squared(
 
 def _degenerate(drawn: Drawn) -> list[Group]:
     """The bounds that the drawing has reached or passed."""
-    if drawn.certified:
+    if drawn.certified or drawn.unmet:  # off the equations, helper unknowns have no meaning
         return []
     model, groups = drawn.model, []
     for row in drawn.crossed:

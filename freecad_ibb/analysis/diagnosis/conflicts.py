@@ -103,8 +103,8 @@ class _Hunt:
         why = self._budget.reason if self._budget.cancel.is_set() else "the search gave up"
         return Group(
             sources,
-            f"No shape was found that meets {named(sources) or 'the constraints'}, but none is "
-            f"proved impossible either: {why}.",
+            f"The drawing fails at {named(sources) or 'its geometry'}. No shape was found, but "
+            f"none is proved impossible either: {why}.",
             "A longer time limit may decide it.",
             mismatch=math.nan,
         )

@@ -3,22 +3,24 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Iterator, Sequence
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
-from ibbsolver.analysis.branching import Branching, Choice
+from ibbsolver.analysis.branching import Branching, Choice, is_apart
 from ibbsolver.analysis.budget import Budget
 
 from ...model import Source
-from ..drawn import AS_DRAWN, Drawn
+from ..drawn import Drawn
 from ..shapes import Solution
 from ..solutions import solve_model
-from .groups import Key, listed, named, sources_of
+from .groups import Key, listed, named, sources_of, with_keys
 
 _MOST_LISTED = 2000
-_CHOICES_SHARE = 0.7
+_CHOICES_SHARE, _COUNT_SHARE = 0.6, 0.8
+_SAME_SHAPE = 1e-7
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,17 +29,21 @@ class Flip:
 
     sources: tuple[Source, ...]  # what allows it
     solution: Solution
+    moved: list[str]  # the names of the elements
 
     @property
     def constraints(self) -> list[Key]:
         return [source.key for source in self.sources]
 
     @property
-    def moved(self) -> list[str]:
-        return self.solution.moved
+    def moved_labels(self) -> list[str]:
+        model = self.solution.model
+        labels = {} if model.is_planar else {each.name: each.label for each in model.elements}
+        return [labels.get(name, name) for name in self.moved]
 
     def __str__(self) -> str:
-        return f"{named(self.sources) or 'The geometry'}: moves {listed(self.moved) or 'a part'}"
+        moved = listed(self.moved_labels) or "nothing visible"
+        return f"{named(self.sources) or 'The geometry'}: moves {moved}"
 
 
 @dataclass(frozen=True, eq=False)
@@ -80,25 +86,50 @@ def _large(number: int) -> str:
 def find_flips(drawn: Drawn, budget: Budget) -> Flips:
     if not drawn.certified:
         return Flips(reason="the drawn shape is not certified")
-    model, domain = drawn.model, drawn.model.search_box()
-    branching = Branching(drawn.plan, drawn.box, domain)
-    signatures, flips, has_repeats = [model.signature(drawn.point)], [], False
-    roots: dict[int, int] = {}
-    for choice in branching.choices(budget.share(_CHOICES_SHARE)):
-        solution = Solution(drawn, choice.solution.box, choice.solution.reason)
-        signature = model.signature(solution.values)
-        if np.abs(np.array(signatures) - signature).max(axis=1).min() <= AS_DRAWN * model.size:
-            has_repeats = True
-        elif choice.solution.certified:
-            signatures.append(signature)
-            flips.append(Flip(_allowed_by(drawn, choice), solution))
-            roots[choice.block] = roots.get(choice.block, 1) + 1
-    count, is_complete = _listed(drawn, budget) if has_repeats else branching.count(budget)
-    reason = budget.reason if budget.is_spent else "the others could not all be decided"
-    count = max(count, len(signatures))
-    return Flips(
-        flips, count, is_complete, "" if is_complete else reason, math.prod(roots.values())
-    )
+    branching = Branching(drawn.plan, drawn.box, drawn.model.search_box())
+    found = _Collection(drawn)
+    found.extend(branching.choices(budget.share(_CHOICES_SHARE)))
+    share = budget.share(_COUNT_SHARE)
+    count, is_complete = _listed(drawn, share) if found.has_repeats else branching.count(share)
+    reason = share.reason if share.is_spent else "the others could not all be decided"
+    if count > found.estimate:
+        found.extend(branching.joint_choices(budget))
+    count = max(count, 1 + len(found.flips))
+    return Flips(found.flips, count, is_complete, "" if is_complete else reason, found.estimate)
+
+
+class _Collection:
+    """Flips to distinct shapes."""
+
+    def __init__(self, drawn: Drawn) -> None:
+        self.flips: list[Flip] = []
+        self.has_repeats = False  # two roots of the system give one shape
+        self._drawn = drawn
+        self._signatures = [drawn.model.signature(drawn.point)]
+        self._roots: Counter[int] = Counter()
+
+    @property
+    def estimate(self) -> int:
+        return math.prod(1 + others for others in self._roots.values())
+
+    def extend(self, choices: Iterable[Choice]) -> None:
+        drawn, model = self._drawn, self._drawn.model
+        for choice in (each for each in choices if each.solution.certified):
+            solution, sources = Solution(drawn, choice.solution.box), _allowed_by(drawn, choice)
+            signature = model.signature(solution.values)
+            distances = np.abs(np.array(self._signatures) - signature).max(axis=1, initial=0.0)
+            nearest = int(distances.argmin())
+            if distances[nearest] > _SAME_SHAPE * model.size:
+                self._signatures.append(signature)
+                self.flips.append(Flip(sources, solution, solution.moved))
+                self._roots[choice.block] += 1
+                continue
+            twin = self.flips[nearest - 1] if nearest else None
+            if twin is None or is_apart(twin.solution.box, solution.box, model.system.unknowns):
+                self.has_repeats = True
+            else:
+                joint = with_keys(model, (source.key for source in twin.sources + sources))
+                self.flips[nearest - 1] = Flip(joint, twin.solution, twin.moved)
 
 
 def _listed(drawn: Drawn, budget: Budget) -> tuple[int, bool]:

@@ -38,11 +38,17 @@ def moving_elements(model: Model, found: Squared) -> list[str]:
     return [each.name for each in model.elements if not moving.isdisjoint(each.symbols)]
 
 
+def drivers(model: Model) -> list[int]:
+    """The unknowns that are dimensions too, such as the angle of a driving joint."""
+    symbols = (dimension.symbol for dimension in model.dimensions)
+    return [symbol for symbol in symbols if not model.system.symbols[symbol].is_parameter]
+
+
 def input_options(
     model: Model, found: Squared, picks: Sequence[int], in_use: Sequence[int]
 ) -> list[Option]:
     """The coordinates that can move. Those that the picks decide are no longer allowed."""
-    if not found.held:
+    if not found.held or drivers(model):
         return []
     shown = {symbol for element in model.elements for symbol in element.symbols}
     free, allowed = _free_symbols(found, ()), _free_symbols(found, picks)

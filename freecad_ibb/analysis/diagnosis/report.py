@@ -24,6 +24,7 @@ class Verdict(enum.StrEnum):
     """The gravest thing that is true, in this order."""
 
     DEGENERATE = "degenerate"
+    PAST_LIMIT = "past a limit"
     CONFLICT = "conflict"
     UNSUPPORTED = "unsupported"
     UNDECIDED = "undecided"
@@ -100,7 +101,7 @@ class Diagnosis:
     @property
     def verdict(self) -> Verdict:
         found = {
-            Verdict.DEGENERATE: self.degenerate,
+            self._at_a_bound: self.degenerate,
             Verdict.CONFLICT: self.conflicts,
             Verdict.UNSUPPORTED: self.unsupported,
             Verdict.UNDECIDED: self.undecided,
@@ -112,10 +113,14 @@ class Diagnosis:
         return next((each for each in found if found[each]), Verdict.WELL_CONSTRAINED)
 
     @property
+    def _at_a_bound(self) -> Verdict:
+        return Verdict.DEGENERATE if self.model.is_planar else Verdict.PAST_LIMIT
+
+    @property
     def findings(self) -> list[tuple[Verdict, Group]]:
         """Everything that is wrong, the gravest first."""
         groups = {
-            Verdict.DEGENERATE: self.degenerate,
+            self._at_a_bound: self.degenerate,
             Verdict.CONFLICT: self.conflicts,
             Verdict.UNSUPPORTED: list(map(_as_group, self.unsupported)),
             Verdict.UNDECIDED: self.undecided,

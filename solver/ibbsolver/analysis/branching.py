@@ -48,6 +48,7 @@ class Branching:
     def __init__(self, plan: Plan, known: Box, domain: Box) -> None:
         self._plan, self._known, self._domain = plan, known, domain
         self._budget = Budget()
+        self._blocked: list[Choice] = []
         self._near = known.mean(axis=1)
         self._forms = Forms(plan.system)
         self._roots_at_known: dict[int, Result] = {}
@@ -63,15 +64,31 @@ class Branching:
         for position, block in enumerate(self._plan.blocks):
             if budget.is_spent:
                 return
-            own = list(block.unknowns)
             for root in self._roots(position, self._known).solutions:
-                is_apart = (root.box[own, 0] > self._known[own, 1]) | (
-                    root.box[own, 1] < self._known[own, 0]
-                )
-                if root.certified and is_apart.any():
+                if root.certified and is_apart(root.box, self._known, block.unknowns):
                     later = sorted(nx.descendants(self._graph, position))
                     found = self._search(later, root.box, 1).solutions if later else [root]
                     yield from (Choice(position, each) for each in found)
+                    if not found:
+                        self._blocked.append(Choice(position, root))
+
+    def joint_choices(self, budget: Budget) -> Iterator[Choice]:
+        """Those that `choices` passed over, if they work once other choices change with them."""
+        self._budget, graph = budget, self._graph
+        for position, root in self._blocked:
+            if budget.is_spent:
+                return
+            later, fixed = (
+                nx.descendants(graph, position),
+                {position, *nx.ancestors(graph, position)},
+            )
+            beside = (
+                {each for block in later for each in nx.ancestors(graph, block)} - fixed - later
+            )
+            later = later.union(beside, *(nx.descendants(graph, block) for block in beside))
+            if beside:
+                found = self._search(sorted(later), root.box, 1).solutions
+                yield from (Choice(position, each) for each in found)
 
     def count(self, budget: Budget) -> Count:
         self._budget = budget
@@ -177,3 +194,9 @@ def _counted(result: Result) -> Count:
 def _at_least(count: Count, depth: int) -> Count:
     """Until a choice is made, every part has the known solution, whether it was found or not."""
     return Count(1, False) if depth == 0 and not count.number else count
+
+
+def is_apart(first: Box, second: Box, symbols: Sequence[int]) -> bool:
+    """Whether two boxes surely hold different values of these symbols."""
+    first, second = first[list(symbols)], second[list(symbols)]
+    return bool(((first[:, 0] > second[:, 1]) | (first[:, 1] < second[:, 0])).any())
