@@ -53,10 +53,7 @@ def test_hinges_that_do_not_fit_conflict_by_their_gap(doc, assemblies):
 def test_a_loop_that_closes_at_no_angle_conflicts_by_its_least_gap(doc, assemblies):
     assembly = assemblies.four_bar(doc)
     joint = doc.getObject("Output")
-    joint.Placement1.Base.x += 60
-    moved = joint.Placement1
-    moved.Base = moved.Base + assemblies.frame((0, 0, 0)).Base
-    joint.Placement1 = moved
+    joint.Placement1 = assemblies.frame((110, 0, 0))
     found = ibb.diagnose(assembly, None)
     (group,) = found.conflicts
     assert len(group.constraints) == 4
@@ -64,7 +61,7 @@ def test_a_loop_that_closes_at_no_angle_conflicts_by_its_least_gap(doc, assembli
 
 
 def test_a_joint_beyond_its_limit_is_no_conflict(doc, assemblies):
-    assembly = assemblies.four_bar(doc, AngleMax=40, EnableAngleMax=True)
+    assembly = assemblies.four_bar(doc, AngleMax=40)
     found = ibb.diagnose(assembly, None)
     assert (found.verdict, found.conflicts, found.certified) == ("past a limit", [], False)
     assert found.degenerate[0].constraints == ["Input"]

@@ -172,7 +172,7 @@ class _Hunt:
         found = mismatch.measure(trial, sources, self._budget.share(0.5))
         verb = "cannot hold" if len(sources) == 1 else "cannot all hold"
         summary = f"{named(sources) or 'The geometry'} {verb}"
-        advice = "Delete or change any one of them." if len(sources) > 1 else "Delete or change it."
+        advice = "Without any one of them, the others can." if len(sources) > 1 else ""
         return Group(
             sources,
             f"{summary}, unless {found.breach}." if found.breach else f"{summary}.",

@@ -16,7 +16,7 @@ from ibbsolver.analysis.squaring import Squared, square
 from ibbsolver.structure.rank import Elimination, Matrix
 
 from ...model import Model, Source
-from .groups import Group, Key, named, sources_of, with_keys
+from .groups import Group, Key, named, sources_of
 
 # The weight of each equation in a sum of slopes that vanishes.
 Dependency = dict[int, float]
@@ -60,7 +60,8 @@ class Dependence:
         private = self._private_unknowns() if minimal else {}
         groups = []
         for keys in minimal:
-            sources = with_keys(self.model, keys)
+            sources = sources_of(self.model, (row for key in keys for row in self._rows_of[key]))
+            sources = tuple(source for source in sources if source.key in keys)
             spare = [each for each in sources if self._is_spare(each.key, through, private)]
             groups.append(_redundancy(sources, spare, surplus[keys]))
         return groups

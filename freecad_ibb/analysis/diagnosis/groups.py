@@ -64,7 +64,7 @@ class Group:
                 f"{short_name(dimension.source)} = {show(value, dimension.kind)}"
                 for dimension, value in self.remedies
             )
-            sentences.append(f"It would also fit with about {listed(list(options), 'or')}.")
+            sentences.append(f"They would agree with about {listed(list(options), 'or')}.")
         if self.assuming:
             names = listed([short_name(source) for source in self.assuming])
             sentences.append(f"The proof keeps {names} in place.")
@@ -101,8 +101,10 @@ def sources_of(model: Model, rows: Iterable[int]) -> tuple[Source, ...]:
     """What these constraints of the system come from, in the document's order."""
     # A held direction adds a row beyond those of the model.
     known = (row for row in rows if row < len(model.origins))
-    keys = {source.key for row in known for source in model.origins[row]}
-    return with_keys(model, keys)
+    found = {source.key: source for row in known for source in model.origins[row]}
+    if all(isinstance(key, int) for key in found):
+        return tuple(found[key] for key in sorted(found))
+    return with_keys(model, found)
 
 
 def with_keys(model: Model, keys: Iterable[Key]) -> tuple[Source, ...]:

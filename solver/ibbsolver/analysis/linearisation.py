@@ -67,7 +67,7 @@ class Linearisation:
         return matrix
 
     def settled(
-        self, start: Values, wanted: Sequence[int] = (), held: Sequence[int] = ()
+        self, start: Values, wanted: Sequence[int] = (), held: Sequence[int] = (), steps: int = _NEWTON_STEPS
     ) -> Values | None:
         """A point near `start` at which the independent equations hold; None if Newton fails.
 
@@ -78,7 +78,7 @@ class Linearisation:
         residuals = self.residuals(point)
         if not (np.abs(residuals[self.equations]) > self.tolerance).any():
             return point
-        for _ in range(_NEWTON_STEPS):
+        for _ in range(steps):
             pivots = Elimination(self.matrix(point), self.zero, wanted=wanted, last_columns=held)
             worst = np.abs(residuals[list(pivots.column_of)]).max(initial=0.0)
             if worst <= _SETTLED or worst == np.inf or self._budget.is_spent:

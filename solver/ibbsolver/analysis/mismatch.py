@@ -14,7 +14,9 @@ from ..structure.rank import Elimination
 from .budget import Budget
 from .linearisation import Linearisation
 
-_HALVINGS = 36
+_HALVINGS = 28
+_STEPS_FROM_NEAR = 9
+_OTHER_STARTS = (0.5, 2.0)
 _LARGEST_DENSE = 400
 _DAMPED_STEPS = 200
 # The weight of the equations that are to take up the mismatch.
@@ -44,6 +46,11 @@ def nearest_value(
     if point is None:
         # Newton's method does not leave an unreachable value by itself.
         point = _met(freed, start, system.unknowns, [])
+    for factor in _OTHER_STARTS:
+        if point is None:
+            trial = start.copy()
+            trial[parameter] *= factor
+            point = _met(freed, trial, [], [parameter])
     if point is None:
         return None
     pivots = Elimination(freed.matrix(point), freed.zero, last_columns=[parameter])
@@ -55,7 +62,8 @@ def nearest_value(
             return None
         trial = point.copy()
         trial[parameter] = 0.5 * (point[parameter] + beyond)
-        if (settled := _met(given, trial, [], [])) is None:
+        settled = given.settled(trial, steps=_STEPS_FROM_NEAR)
+        if settled is None or given.failing(settled):
             beyond = trial[parameter]
         else:
             point = settled

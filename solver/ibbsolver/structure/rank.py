@@ -39,6 +39,7 @@ class Elimination:
         last_rows: Iterable[int] = (),
     ) -> None:
         self.column_of: dict[int, int] = {}  # the pivots by row, in their order
+        self._turn: dict[int, int] = {}
         self._zero = zero
         self._rows = {row: dict(entries) for row, entries in matrix.items()}
         self._multiples: dict[int, list[tuple[int, float]]] = defaultdict(list)
@@ -62,12 +63,13 @@ class Elimination:
 
     def dependency(self, row: int) -> dict[int, float]:
         """Weights, 1 for this dependent row, with which it and some pivot rows add up to zero."""
-        weights = {row: 1.0}
-        for pivot_row in (row, *reversed(self.column_of)):
-            weight = weights.get(pivot_row)
-            if weight is not None and abs(weight) > _ROUNDING:
-                for other, multiple in self._multiples.get(pivot_row, ()):
-                    weights[other] = weights.get(other, 0.0) - weight * multiple
+        weights, latest_first = {row: 1.0}, [(0, row)]
+        while latest_first:
+            _, each = heapq.heappop(latest_first)
+            for other, multiple in self._multiples[each] if abs(weights[each]) > _ROUNDING else ():
+                if other not in weights:
+                    heapq.heappush(latest_first, (-self._turn[other], other))
+                weights[other] = weights.get(other, 0.0) - weights[each] * multiple
         return weights
 
     def solve(self, right: Mapping[int, float], free: Mapping[int, float]) -> dict[int, float]:
@@ -130,7 +132,7 @@ class Elimination:
 
     def _pivot(self, row: int, column: int) -> set[int]:
         """Clear the column in the other rows, and return them."""
-        self.column_of[row] = column
+        self.column_of[row], self._turn[row] = column, len(self._turn)
         users, pivot = self._users, self._rows[row][column]
         rest = [(other, entry) for other, entry in self._rows[row].items() if other != column]
         for other, _ in rest:

@@ -40,7 +40,7 @@ class DiagnosePanel(Panel):
         self.tabs.addTab(self.picks, tr("Inputs"))
         self.tabs.addTab(self.flips, tr("Flips"))
         self.tabs.addTab(self.plan, tr("Plan"))
-        self.tabs.currentChanged.connect(lambda *_: self.marks.highlight())
+        self.tabs.currentChanged.connect(lambda *_: self.tabs.currentWidget().show_selection())
         self.body.addWidget(self.summary)
         self.body.addLayout(legend())
         self.body.addWidget(self.tabs, 1)
@@ -94,6 +94,7 @@ class DiagnosePanel(Panel):
         self.findings.show_diagnosis(found)
         self.picks.show_diagnosis(found)
         self.plan.show_diagnosis(found)
+        self.tabs.currentWidget().show_selection()
         template, arguments = self._call()
         macro.record(template, *arguments)
 

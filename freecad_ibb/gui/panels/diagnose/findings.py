@@ -54,7 +54,7 @@ class FindingsPage(QtWidgets.QWidget):
         self.table = widgets.table([tr("Finding"), tr("Concerns")])
         self.table.setRootIsDecorated(True)
         self.table.header().setSectionResizeMode(1, QtWidgets.QHeaderView.Stretch)
-        self.table.itemSelectionChanged.connect(self._select)
+        self.table.itemSelectionChanged.connect(self.show_selection)
         self.details = widgets.Label()
         layout = QtWidgets.QVBoxLayout(self)
         layout.addWidget(self.table, 1)
@@ -78,6 +78,8 @@ class FindingsPage(QtWidgets.QWidget):
             self._add(tr("Note"), Tone.PLAIN, Group((), note.message))
         self.details.say(tr("Nothing is wrong, and nothing can move."))
         if self._rows:
+            self.details.say(self._rows[0][0].describe(_value))
+        if found.findings:
             self.table.setCurrentItem(self.table.topLevelItem(0))
 
     def _add(
@@ -97,7 +99,7 @@ class FindingsPage(QtWidgets.QWidget):
             item.addChild(child)
         self.table.addTopLevelItem(item)
 
-    def _select(self) -> None:
+    def show_selection(self) -> None:
         chosen = self.table.selectedItems()
         if not chosen:
             self._highlight((), ())

@@ -21,7 +21,7 @@ class FlipsPage(QtWidgets.QWidget):
         self.count, self.details = widgets.Label(), widgets.Label()
         self.table = widgets.table([tr("Allowed by"), tr("Moves")])
         self.table.header().setSectionResizeMode(QtWidgets.QHeaderView.Stretch)
-        self.table.itemSelectionChanged.connect(self._select)
+        self.table.itemSelectionChanged.connect(self.show_selection)
         self.flip_button = widgets.button(
             tr("Flip"), tr("Make the selected choice the other way, as one undo step."), self._flip
         )
@@ -53,7 +53,7 @@ class FlipsPage(QtWidgets.QWidget):
                 item.setToolTip(column, widgets.plain_tooltip(text))
             self.table.addTopLevelItem(item)
 
-    def _select(self) -> None:
+    def show_selection(self) -> None:
         index = self.selected
         self.flip_button.setEnabled(index is not None)
         self._on_preview(index)

@@ -11,16 +11,18 @@ import FreeCADGui
 import numpy as np
 from pivy import coin
 
+from ibbsolver.analysis.evaluation import Evaluator
+
 from .... import palette
 from ....analysis.diagnosis import Diagnosis
 from ....analysis.diagnosis.groups import short_name
-from ....model import Polyline, Source
+from ....model import Model, Polyline, Source
 from ... import preferences
 from ...overlay import Overlay
-from ...qt import QtWidgets, tr
+from ...qt import Qt, QtCore, QtGui, QtWidgets, tr
 
-COLOURS = {"well": palette.GREEN, "under": palette.BLUE, "over": palette.RED}
-_HIGHLIGHT = palette.ORANGE
+COLOURS = {"well": palette.GREEN, "under": palette.SKY, "over": palette.RED}
+_HIGHLIGHT, _PLATE = palette.ORANGE, "#fbeabb"
 _MOST_LABELS = 40
 
 
@@ -46,6 +48,7 @@ class Marks:
         self._document_name, self._overlay = obj.Document.Name, overlay
         self._parts: dict[str, str] = {}
         self._outline: dict[str, list[Polyline]] = {}
+        self._points: dict[object, tuple[float, ...]] = {}
         self._joints: list[str] = []
         self.highlighted: list[str] = []
         self.labelled: list[str] = []
@@ -53,6 +56,7 @@ class Marks:
     def colour(self, found: Diagnosis | None) -> None:
         self._parts = found.parts if found else {}
         self._outline = found.model.outline(found.model.drawn) if found else {}
+        self._points = _joint_places(found.model) if found else {}
         self.highlight()
 
     def highlight(self, sources: Sequence[Source] = (), elements: Iterable[str] = ()) -> None:
@@ -79,7 +83,7 @@ class Marks:
                 FreeCADGui.Selection.addSelection(self._document_name, source.key)
                 self._joints.append(source.key)
         for place, lines in texts.items():
-            self._overlay.add(_text_node(place, lines))
+            self._overlay.add(_label_node(place, lines))
 
     def release(self) -> None:
         """Unselect the joints that were selected to highlight them."""
@@ -93,6 +97,8 @@ class Marks:
 
     def _place(self, source: Source) -> tuple[float, ...] | None:
         """The middle of its one element, or where its first two come closest."""
+        if source.key in self._points:
+            return self._points[source.key]
         shapes = [lines for name in source.elements[:2] if (lines := self._lines([name]))]
         if len(shapes) < 2:
             line = shapes[0][0] if shapes else None
@@ -107,19 +113,34 @@ class Marks:
         return None if place is None else tuple(np.round(place, 7).tolist())
 
 
+def _joint_places(model: Model) -> dict[object, tuple[float, ...]]:
+    keys = {source.key for source in model.sources}
+    points = [point for point in model.points if point.name in keys]
+    coordinates = [coordinate for point in points for coordinate in point.coordinates]
+    places = Evaluator(model.system, coordinates).values(model.drawn).reshape(-1, 3).round(7)
+    return {point.name: tuple(place) for point, place in zip(points, places.tolist(), strict=True)}
+
+
 def _thinned(points: Polyline) -> Polyline:
     return points[:: 1 + len(points) // 300]
 
 
-def _text_node(place: Sequence[float], lines: Sequence[str]) -> Any:
-    light, paint, font = coin.SoLightModel(), coin.SoBaseColor(), coin.SoFont()
-    light.model = coin.SoLightModel.BASE_COLOR
-    paint.rgb = palette.rgb(palette.RED)
-    font.size = 14
-    shift, text = coin.SoTranslation(), coin.SoText2()
+def _label_node(place: Sequence[float], lines: Sequence[str]) -> Any:
+    """A picture of the text on a plate, which unlike Coin's own text reads on any background."""
+    text, font = "\n".join(lines), QtWidgets.QApplication.font()
+    size = QtGui.QFontMetrics(font).size(0, text) + QtCore.QSize(8, 2)
+    plate = QtGui.QImage(size, QtGui.QImage.Format_RGBA8888)
+    plate.fill(QtGui.QColor(_PLATE))
+    painter = QtGui.QPainter(plate)
+    painter.setFont(font)
+    painter.setPen(QtGui.QColor("black"))
+    painter.drawText(plate.rect(), Qt.AlignCenter, text)
+    painter.end()
+    upward = plate.mirrored()
+    shift, image = coin.SoTranslation(), coin.SoImage()
     shift.translation = tuple(place)
-    text.string.setValues(0, len(lines), [f"  {line}" for line in lines])
+    image.image.setValue(coin.SbVec2s(size.width(), size.height()), 4, bytes(upward.constBits()))
     node = coin.SoSeparator()
-    for child in (light, paint, font, shift, text):
-        node.addChild(child)
+    node.addChild(shift)
+    node.addChild(image)
     return node

@@ -29,7 +29,7 @@ class PicksPage(QtWidgets.QWidget):
         self.hint, self.outcome = widgets.Label(), widgets.Label()
         self.input_table = widgets.table([tr("Input"), tr("State")])
         self.check_table = widgets.table([tr("Check"), tr("State")])
-        self.input_table.itemSelectionChanged.connect(self._point)
+        self.input_table.itemSelectionChanged.connect(self.show_selection)
         # The table is filled anew after a pick, which must not happen inside its own signal.
         self._later = QtCore.QTimer(self, singleShot=True, interval=0)
         self._later.timeout.connect(lambda: self._pick(None))
@@ -79,7 +79,7 @@ class PicksPage(QtWidgets.QWidget):
         inputs, checks = _checked(self.input_table), _checked(self.check_table)
         self._on_pick(inputs, checks, method)
 
-    def _point(self) -> None:
+    def show_selection(self) -> None:
         rows = [self.input_table.indexOfTopLevelItem(i) for i in self.input_table.selectedItems()]
         self._on_point(self._symbols[rows[0]] if rows else None)
 

@@ -24,7 +24,7 @@ class PlanPage(QtWidgets.QWidget):
         self.boxes: list[Any] = []
         self.scene = QtWidgets.QGraphicsScene(self)
         self.scene.setBackgroundBrush(QtGui.QColor("white"))
-        self.scene.selectionChanged.connect(self._select)
+        self.scene.selectionChanged.connect(self.show_selection)
         self.view = QtWidgets.QGraphicsView(self.scene)
         self.view.setRenderHint(QtGui.QPainter.Antialiasing)
         self.view.setAlignment(Qt.AlignTop | Qt.AlignHCenter)
@@ -92,7 +92,7 @@ class PlanPage(QtWidgets.QWidget):
         text = tr("Blocks: {0}. Each is solved after those that point to it. Click one to see it.")
         self.details.say(text.format(len(self._blocks)))
 
-    def _select(self) -> None:
+    def show_selection(self) -> None:
         nodes = self._picture.nodes if self._picture else []
         places = [
             node.block for node, box in zip(nodes, self.boxes, strict=False) if box.isSelected()
