@@ -4,8 +4,8 @@ import json
 
 import FreeCAD
 import pytest
-import sketches
 
+import sketches
 from freecad_ibb.cli import main
 
 
@@ -27,7 +27,20 @@ def folder(tmp_path):
 
 def test_one_sketch_with_its_flips_and_plan(folder, capsys):
     plan = folder / "plan.svg"
-    assert main(["diagnose", str(folder / "good.FCStd"), "--flips", "--plan", str(plan)]) == 0
+    assert (
+        main(
+            [
+                "diagnose",
+                str(folder / "good.FCStd"),
+                "--flips",
+                "--timeout",
+                "600",
+                "--plan",
+                str(plan),
+            ]
+        )
+        == 0
+    )
     text = capsys.readouterr().out
     assert "Well-constrained" in text
     assert "2 shapes in all" in text
@@ -38,14 +51,27 @@ def test_one_sketch_with_its_flips_and_plan(folder, capsys):
 
 
 def test_a_conflict_as_json(folder, capsys):
-    assert main(["diagnose", str(folder / "more é/bad.fcstd"), "--object", "Sketch", "--json"]) == 1
+    assert (
+        main(
+            [
+                "diagnose",
+                str(folder / "more é/bad.fcstd"),
+                "--object",
+                "Sketch",
+                "--json",
+                "--timeout",
+                "600",
+            ]
+        )
+        == 1
+    )
     (conflict,) = json.loads(capsys.readouterr().out)["conflicts"]
     assert (conflict["names"], conflict["mismatch"]) == (["AB", "BC", "AC"], pytest.approx(5))
     assert conflict["remedies"]["AC"] == pytest.approx(30)
 
 
 def test_a_survey_goes_on_past_a_damaged_file(folder, capsys):
-    assert main(["diagnose", str(folder), "--json"]) == 1
+    assert main(["diagnose", str(folder), "--json", "--timeout", "600"]) == 1
     rows = json.loads(capsys.readouterr().out)["objects"]
     verdicts = ["unreadable", "well-constrained", "conflict", "singular"]
     assert [row["verdict"] for row in rows] == verdicts

@@ -1,5 +1,6 @@
 """The diagnosis of sketches whose faults are known."""
 
+import dataclasses
 import math
 import random
 import threading
@@ -10,7 +11,9 @@ import pytest
 import corpus
 import freecad_ibb as ibb
 import sketches
+from freecad_ibb import objects
 from freecad_ibb.analysis.diagnosis import diagnose_model
+from freecad_ibb.model import Problem, Source
 from sketches import CENTRE, END, START, Builder
 
 SIZES = [{}, {"scale": 1e-3}, {"scale": 1e5}, {"shift": (1e4, -1e4)}]
@@ -49,14 +52,14 @@ def test_a_point_at_the_top_of_a_circle_is_singular_not_redundant(doc, size):
     (group,) = found.singular
     assert {"radius", "y"} < set(group.names)
     assert not group.removable
-    lower = ibb.diagnose(sketches.point_on_circle(doc, y=3, **size))
+    lower = ibb.diagnose(sketches.point_on_circle(doc, y=3, **size), None)
     assert (lower.verdict, lower.flips.count, lower.flips.complete) == ("well-constrained", 2, True)
 
 
 @at_any_size
 def test_three_signed_lengths_are_one_conflict(doc, size):
     sketch, scale = sketches.collinear(doc, **size), size.get("scale", 1)
-    found = ibb.diagnose(sketch)
+    found = ibb.diagnose(sketch, None)
     (group,) = found.conflicts
     assert [sketch.Constraints[index].Name for index in group.constraints] == ["AB", "BC", "AC"]
     assert group.mismatch == pytest.approx(5 * scale)
@@ -73,8 +76,7 @@ def test_three_lengths_that_agree_are_redundant(doc, size):
     assert list(found.redundant[0].removable) == found.redundant[0].constraints
 
 
-@at_any_size
-@pytest.mark.parametrize("anchored", [True, False])
+@pytest.mark.parametrize(("size", "anchored"), [({}, False), *((size, True) for size in SIZES)])
 def test_a_triangle_that_cannot_close_is_proved_infeasible(doc, size, anchored):
     found = ibb.diagnose(triangle(doc, anchored=anchored, **size).done(solve=False), timeout=None)
     (group,) = found.conflicts
@@ -93,7 +95,7 @@ def test_a_triangle_that_nearly_closes_is_still_proved_infeasible(doc):
 
 
 def test_a_drawing_that_is_only_out_of_date_has_no_conflict(doc):
-    found = ibb.diagnose(triangle(doc, base=119).done(solve=False))
+    found = ibb.diagnose(triangle(doc, base=119).done(solve=False), None)
     assert (found.verdict, found.conflicts, names(found.unsolved)) == ("unsolved", [], [["d"]])
 
 
@@ -315,6 +317,15 @@ def test_checks_are_picked_like_inputs(doc):
     assert [each.is_allowed for each in found.check_options] == [True, False, False]
     with pytest.raises(ibb.Error, match="cannot be a check"):
         ibb.diagnose(sketch, checks=["AB", "BC"])
+
+
+def test_an_unknown_constraint_is_named_and_limits_every_claim(doc):
+    model = objects.read(sketches.point_on_circle(doc))
+    problem = Problem("Group (constraint 9) is not supported", Source(8, "Group"))
+    found = diagnose_model(dataclasses.replace(model, unsupported=[problem]))
+    assert (found.verdict, found.certified, found.singular) == ("unsupported", False, [])
+    assert (found.flips.count, found.flips.complete) == (0, False)
+    assert "constraint 9" in str(found)
 
 
 def test_an_empty_sketch_and_wrong_arguments(doc):

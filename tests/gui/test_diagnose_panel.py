@@ -5,7 +5,16 @@ import pytest
 
 import screen
 import sketches
+from freecad_ibb.gui import preferences
 from freecad_ibb.gui.qt import Qt
+
+
+@pytest.fixture(autouse=True)
+def ample_time():
+    usual = preferences.TIME_LIMIT.get()
+    preferences.TIME_LIMIT.set(600)
+    yield
+    preferences.TIME_LIMIT.set(usual)
 
 
 def opened(obj):

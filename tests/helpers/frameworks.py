@@ -7,10 +7,10 @@ import numpy as np
 from ibbsolver import System
 
 
-def framework(points, bars, fixed=0):
+def framework(points, bars, fixed=0, size=None):
     """The system and its drawn values. The first `fixed` points are parameters."""
     points = np.asarray(points, dtype=float)
-    size = float(np.ptp(points, axis=0).max())
+    size = size or float(np.ptp(points, axis=0).max())
     system, at = System(), []
     for index, point in enumerate(points):
         at.append(

@@ -20,6 +20,7 @@ from .dependence import Dependence
 from .groups import Group, listed, named, sources_of
 from .report import Diagnosis
 from .steps import blocks_of
+from .timing import search_budget
 
 __all__ = ["Diagnosis", "diagnose", "diagnose_model"]
 
@@ -57,20 +58,22 @@ def diagnose_model(
     choose: str | None = None,
 ) -> Diagnosis:
     """`diagnose` for any thread."""
-    budget = Budget(timeout, cancel)
     held, tested = freedom.input_symbols(model, inputs), freedom.check_rows(model, checks)
     if held and freedom.drivers(model):
         raise Error(f"{model.label} is driven by its joints: name them with drive, not as inputs.")
-    found = _squared(model, held, tested, choose, budget)
+    found = _squared(model, held, tested, choose, Budget(timeout, cancel))
     if choose is not None:
         held, tested = found.held, found.checks
     drawn = at_drawn(model, hold_directions=True, inputs=held, checks=tested)
-    conflicts = Conflicts([], [], model, True) if drawn.certified else find_conflicts(model, budget)
+    conflicts = Conflicts([], [], model, True)
+    if not drawn.certified:
+        conflicts = find_conflicts(model, search_budget(timeout, cancel))
     dependence = Dependence(conflicts.rest.elementary())
-    is_met = not drawn.unmet and not conflicts.proved and not conflicts.undecided
     degenerate = _degenerate(drawn)
-    singular = dependence.singular() if is_met and not drawn.certified and not degenerate else []
-    is_explained = singular or degenerate or model.unsupported or model.misfits or not is_met
+    # A constraint that is not understood may hold what looks singular, or forbid a shape.
+    is_sound = conflicts.is_solvable and not (conflicts.proved or model.unsupported)
+    is_puzzling = is_sound and not (drawn.certified or drawn.unmet or degenerate or model.misfits)
+    singular = dependence.singular() if is_puzzling else []
     return Diagnosis(
         model=model,
         drawn=drawn,
@@ -81,8 +84,8 @@ def diagnose_model(
         redundant=dependence.redundant(),
         singular=singular,
         degenerate=degenerate,
-        undecided=conflicts.undecided if is_explained else _unproved(drawn),
-        unsolved=_unsolved(drawn) if conflicts.is_solvable and not conflicts.proved else [],
+        undecided=_unproved(drawn) if is_puzzling and not singular else conflicts.undecided,
+        unsolved=_unsolved(drawn) if is_sound else [],
         input_options=freedom.input_options(model, found, held, drawn.held),
         check_options=freedom.check_options(model, found, tested, drawn.checks),
         is_optimal=choose is not None and found.is_optimal,
@@ -100,13 +103,13 @@ def _squared(
     found = square(
         model.system,
         model.drawn,
-        preferred=freedom.drivers(model) if choose else model.preferred_inputs,
-        inputs=held,
+        preferred=() if choose else model.preferred_inputs,
+        inputs=held or freedom.drivers(model),
         checks=tested,
         tolerance=model.tolerance,
         effort=effort if choose else None,
     )
-    if found.refused_inputs:
+    if held and found.refused_inputs:
         names = listed([model.system.symbols[each].name for each in found.refused_inputs])
         raise Error(f"{names} cannot be held: the constraints and the other inputs decide it here.")
     if found.refused_checks:
@@ -141,8 +144,6 @@ def _unsolved(drawn: Drawn) -> list[Group]:
 
 
 def _unproved(drawn: Drawn) -> list[Group]:
-    if drawn.certified:
-        return []
     found = drawn.certificate
     rows = [row for each in found.unproved_blocks[:1] for row in drawn.plan.blocks[each].equations]
     sources = sources_of(drawn.model, rows or [*found.violated, *found.undecided])

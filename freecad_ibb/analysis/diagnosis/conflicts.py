@@ -51,7 +51,7 @@ def find_conflicts(model: Model, budget: Budget) -> Conflicts:
         if group is None:
             return Conflicts(proved, [hunt.undecided()], model, False)
         proved.append(group)
-        if not group.sources or budget.is_spent:
+        if not group.sources:
             return Conflicts(proved, [], model, False)
         try:
             model = model.without(group.constraints[-1:])

@@ -86,7 +86,7 @@ class Dependence:
                 for other in _cleaned(pivots.dependency(row), _NEARLY_SINGULAR)
             }
             sources = sources_of(self.model, involved) or sources_of(self.model, block.equations)
-            groups[sources] = _singularity(sources)
+            groups[sources] = _singularity(sources, is_sketch=self.model.is_planar)
         return list(groups.values())
 
     def _keys(self, rows: Collection[int]) -> frozenset[Key]:
@@ -175,11 +175,11 @@ def _redundancy(sources: tuple[Source, ...], spare: Sequence[Source], surplus: i
     return Group(sources, summary, advice, removable=tuple(s.key for s in spare), surplus=surplus)
 
 
-def _singularity(sources: tuple[Source, ...]) -> Group:
+def _singularity(sources: tuple[Source, ...], *, is_sketch: bool) -> Group:
     subject = f"Under {named(sources)}, the geometry" if sources else "The geometry"
+    otherwise = ", or state it directly, as a tangency or a coincidence" if is_sketch else ""
     return Group(
         sources,
         f"{subject} is at a singular position, or very near one: two shapes meet here.",
-        "Nothing is redundant and nothing should be deleted. Move off this position, or state it "
-        "directly, for instance as a tangency or a coincidence.",
+        f"This is no redundancy: delete nothing. Move off this position{otherwise}.",
     )

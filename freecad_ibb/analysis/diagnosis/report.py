@@ -7,8 +7,6 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
-from ibbsolver.analysis.budget import Budget
-
 from ...model import Model, Problem
 from ..drawn import Drawn
 from . import picture
@@ -16,6 +14,7 @@ from .flips import Flips, find_flips
 from .freedom import Option
 from .groups import Group, listed
 from .steps import Block
+from .timing import search_budget
 
 _PICTURE_COLUMNS = 8
 
@@ -96,7 +95,7 @@ class Diagnosis:
     @cached_property
     def flips(self) -> Flips:
         """Found on first use, within the diagnosis's timeout."""
-        return find_flips(self.drawn, Budget(self.timeout))
+        return find_flips(self.drawn, search_budget(self.timeout))
 
     @property
     def verdict(self) -> Verdict:
@@ -132,13 +131,15 @@ class Diagnosis:
 
     @cached_property
     def parts(self) -> dict[str, str]:
-        """For each element: "over", "under" or "well" constrained."""
+        """For each element: "over", "under" or "well" constrained, or "unknown"."""
         faulty = [*self.conflicts, *(group for group in self.redundant if group.removable)]
-        over, moving = {name for group in faulty for name in group.elements}, set(self.moving)
-        return {
-            each.name: "over" if each.name in over else "under" if each.name in moving else "well"
-            for each in self.model.elements
-        }
+        parts = {element.name: "well" for element in self.model.elements}
+        parts |= dict.fromkeys(self.moving, "under")
+        if self.unsupported:  # what was left out may hold anything that seems to move
+            unread = [element.name for element in self.model.elements if not element.symbols]
+            parts |= dict.fromkeys([*self.moving, *unread], "unknown")
+        over = (name for group in faulty for name in group.elements if name in parts)
+        return parts | dict.fromkeys(over, "over")
 
     @property
     def summary(self) -> str:
@@ -149,7 +150,9 @@ class Diagnosis:
             freedom += " under the constraints that are understood"
         proof = "certified as drawn" if self.certified else "not certified"
         spins = f" {listed(self.idle_spins)} can spin idly." if self.idle_spins else ""
-        return f"{self.verdict.capitalize()}: {freedom}; {proof}.{spins}"
+        is_mechanism = self.verdict is Verdict.UNDER_CONSTRAINED and not self.model.is_planar
+        heading = "Mechanism" if is_mechanism else self.verdict.capitalize()
+        return f"{heading}: {freedom}; {proof}.{spins}"
 
     def plan_svg(self) -> str:
         """The blocks as a picture."""

@@ -21,7 +21,12 @@ from ... import preferences
 from ...overlay import Overlay
 from ...qt import Qt, QtCore, QtGui, QtWidgets, tr
 
-COLOURS = {"well": palette.GREEN, "under": palette.SKY, "over": palette.RED}
+COLOURS = {
+    "well": palette.GREEN,
+    "under": palette.SKY,
+    "over": palette.RED,
+    "unknown": palette.GREY,
+}
 _HIGHLIGHT, _PLATE = palette.ORANGE, "#fbeabb"
 _MOST_LABELS = 40
 
