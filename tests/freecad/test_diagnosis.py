@@ -10,6 +10,7 @@ import pytest
 
 import corpus
 import freecad_ibb as ibb
+import generated
 import sketches
 from freecad_ibb import objects
 from freecad_ibb.analysis.diagnosis import diagnose_model
@@ -266,6 +267,12 @@ def test_millions_of_shapes_are_counted_without_a_list(doc, layout):
     flips = ibb.diagnose(b.done(solve=False), None).flips
     assert (len(flips), flips.count, flips.complete) == (24, 2**24, True)
     assert flips.summary == "16,777,216 shapes in all."
+
+
+def test_a_strip_of_triangles_is_counted_without_a_list(doc):
+    flips = ibb.diagnose(generated.triangle_chain(doc, 150), None).flips
+    assert len(flips) > 25
+    assert (flips.count, flips.complete) == (2 ** len(flips), True)
 
 
 def test_inputs_are_picked_one_by_one_and_never_taken_back(doc):

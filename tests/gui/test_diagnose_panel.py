@@ -1,7 +1,10 @@
 """The Diagnose panel, in the real GUI."""
 
+import math
+
 import FreeCADGui
 import pytest
+import Sketcher
 
 import screen
 import sketches
@@ -35,7 +38,10 @@ def tick(table, name):
 
 
 def test_a_conflict_is_explained_and_highlighted_until_it_is_mended(doc):
-    sketch = sketches.four_bar(doc, angle=80)
+    sketch = sketches.four_bar(doc)
+    sketch.addConstraint([Sketcher.Constraint("Angle", 0, math.radians(80))])
+    sketch.delConstraint(len(sketch.Constraints) - 2)
+    sketch.renameConstraint(len(sketch.Constraints) - 1, "angle")
     panel = opened(sketch)
     (row,) = rows(panel.findings.table)
     assert row.text(0) == "Conflict"
@@ -69,6 +75,10 @@ def test_picking_an_input_greys_out_what_it_decides(doc):
     screen.settle()
     assert len(panel.picks.inputs) == 1
     assert "No other choice does better" in panel.picks.outcome.text()
+    picked = panel.picks.inputs
+    panel.picks.solve_button.click()
+    screen.wait_until(lambda: screen.open_panel() is not panel)
+    assert screen.settle().solutions[0].held == picked
 
 
 def test_a_check_can_be_picked(doc):

@@ -2,8 +2,8 @@
 
 import numpy as np
 import pytest
-from frameworks import framework, random_framework
 
+from frameworks import framework, random_framework
 from ibbsolver import System, solve
 from ibbsolver.analysis.branching import Branching
 from ibbsolver.analysis.budget import Budget
@@ -91,3 +91,17 @@ def test_a_count_that_is_stopped_is_a_lower_bound():
     plan = decompose(system)
     branching = Branching(plan, certificate(plan, drawn).solution.box, system.box())
     assert branching.count(Budget(0)) == (1, False)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_triangles_on_bars_and_points_between_loose_ends_are_counted_alike(seed):
+    random = np.random.default_rng(seed)
+    bars = [(0, 2), (1, 2)]
+    for k in range(3, 8):
+        is_on_bar = random.random() < 0.7
+        ends = bars[random.integers(len(bars))] if is_on_bar else random.choice(k, 2, replace=False)
+        bars += [(int(end), k) for end in ends]
+    system, drawn = framework(random.random((8, 2)), bars, fixed=2)
+    plan = decompose(system)
+    branching = Branching(plan, certificate(plan, drawn).solution.box, system.box())
+    assert branching.count(Budget()) == (len(solve(system).solutions), True)

@@ -10,10 +10,10 @@ from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.squaring import Squared, square
 from ibbsolver.structure import openplan
 
+from ... import objects
 from ...errors import Error
 from ...model import Model
 from ..drawn import Drawn, at_drawn
-from ..solutions import read_for_solving
 from . import freedom
 from .conflicts import Conflicts, find_conflicts
 from .dependence import Dependence
@@ -44,7 +44,10 @@ def diagnose(
     and `checks` redundant equations to test only. With `choose`, "exact" or "hill-climbing", the
     other inputs and checks are chosen for the smallest blocks alone.
     """
-    model = read_for_solving(obj, drive)
+    # Without the limits of a study, which are wishes and cannot be deleted like constraints.
+    model = objects.read(obj)
+    if drive is not None:
+        model = model.varying([drive] if isinstance(drive, str | int) else drive)
     return diagnose_model(model, timeout, cancel, inputs=inputs, checks=checks, choose=choose)
 
 

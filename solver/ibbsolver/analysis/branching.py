@@ -1,7 +1,7 @@
 """The choices behind the solutions of a plan, and their number, from one known solution.
 
 A choice is a block with a second root. Solutions are counted as products wherever that is exact:
-over parts that share no unknown, and for parts whose roots merely shift with those before them.
+over parts that share no unknown, and for parts whose roots merely shift or turn with those before.
 """
 
 from __future__ import annotations
@@ -14,9 +14,10 @@ import networkx as nx
 from ..model.system import Box
 from ..structure.linearity import Forms, absorbs
 from ..structure.plan import Plan
+from ..structure.triangles import Triangles
 from .budget import Budget
 from .enumeration import Enumeration
-from .results import Result, Solution
+from .results import Result, Solution, Stop
 from .strategy import Strategy
 
 _MOST_ROOTS = 64  # of one block
@@ -51,6 +52,7 @@ class Branching:
         self._blocked: list[Choice] = []
         self._near = known.mean(axis=1)
         self._forms = Forms(plan.system)
+        self._triangles = Triangles(plan.system, self._forms)
         self._roots_at_known: dict[int, Result] = {}
         self._graph = nx.DiGraph()
         self._graph.add_nodes_from(range(len(plan.blocks)))
@@ -106,12 +108,16 @@ class Branching:
                     positions.remove(position)
                     box = box if box is self._known else roots.solutions[0].box
         for position in sorted(positions, reverse=True):
-            unit = self._shifting_unit(position, positions) if position in positions else None
-            if unit is not None:
-                total = total.times(
-                    _at_least(_counted(self._search(unit, box, _MOST_LISTED)), depth)
-                )
-                positions.difference_update(unit)
+            if position not in positions or not positions.isdisjoint(self._graph[position]):
+                continue
+            if unit := self._shifting_unit(position, positions):
+                roots = self._search(unit, box, _MOST_LISTED)
+            elif self._triangles.is_apex(self._plan.blocks[position]):
+                unit, roots = [position], self._roots(position, self._known)
+            else:
+                continue
+            total = total.times(_at_least(_counted(roots), depth))
+            positions.difference_update(unit)
         parts = nx.weakly_connected_components(self._graph.subgraph(positions))
         for part in sorted(parts, key=len):
             if self._budget.is_spent:  # the known solution stands in for the parts that are left
@@ -138,8 +144,6 @@ class Branching:
     def _shifting_unit(self, leaf: int, positions: set[int]) -> list[int] | None:
         """A last block, with some that serve it alone, whose count no other block changes."""
         unit = {leaf}
-        if not positions.isdisjoint(self._graph.successors(leaf)):
-            return None
         while len(unit) <= _LARGEST_UNIT:
             parents = {
                 p for each in unit for p in self._graph.predecessors(each)
@@ -156,7 +160,8 @@ class Branching:
     def _roots(self, position: int, box: Box) -> Result:
         if box is not self._known:
             return self._search([position], box, _MOST_ROOTS)
-        if position not in self._roots_at_known:
+        known = self._roots_at_known.get(position)
+        if known is None or known.stop in (Stop.TIMEOUT, Stop.CANCELLED):
             self._roots_at_known[position] = self._search([position], box, _MOST_ROOTS)
         return self._roots_at_known[position]
 

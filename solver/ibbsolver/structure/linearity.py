@@ -28,7 +28,9 @@ class Forms:
         self._reads: dict[int, frozenset[int]] = {}
 
     def of_row(self, row: int) -> Form:
-        root = self._system.constraints[row].expression.node
+        return self.of_node(self._system.constraints[row].expression.node)
+
+    def of_node(self, root: int) -> Form:
         if root not in self._forms:
             for node in self._graph.below([root]):
                 if node not in self._forms:
@@ -84,22 +86,23 @@ class Forms:
             lower, upper = self._graph.value(node) or self._system.symbols[first][1:3]
             is_given = code == op.CONSTANT or self._system.symbols[first].is_parameter
             if is_given and lower == upper:
-                return _sum({}, {CONSTANT: Fraction(lower)}, 1)
+                return form_sum({}, {CONSTANT: Fraction(lower)}, 1)
         elif code in (op.ADD, op.SUB):
-            return _sum(self._forms[first], self._forms[second], 1 if code == op.ADD else -1)
+            return form_sum(self._forms[first], self._forms[second], 1 if code == op.ADD else -1)
         elif code == op.NEG:
-            return _sum({}, self._forms[first], -1)
+            return form_sum({}, self._forms[first], -1)
         elif code in (op.MUL, op.SQR, op.DIV):
             x, y = self._forms[first], self._forms[second]
             if y.keys() <= {CONSTANT} and (y or code != op.DIV):
                 factor = y.get(CONSTANT, Fraction(0))
-                return _sum({}, x, 1 / factor if code == op.DIV else factor)
+                return form_sum({}, x, 1 / factor if code == op.DIV else factor)
             if x.keys() <= {CONSTANT} and code == op.MUL:
-                return _sum({}, y, x.get(CONSTANT, Fraction(0)))
+                return form_sum({}, y, x.get(CONSTANT, Fraction(0)))
         return {node: Fraction(1)}
 
 
-def _sum(first: Form, second: Form, factor: Fraction | int) -> Form:
+def form_sum(first: Form, second: Form, factor: Fraction | int) -> Form:
+    """`first` plus `factor` times `second`."""
     total = dict(first)
     for term, weight in second.items():
         total[term] = total.get(term, 0) + factor * weight
@@ -119,11 +122,11 @@ class Echelon:
         """None if the form is independent of those before; else what is left of it."""
         while known := [(self._rows[term][0], term) for term in form if term in self._rows]:
             term = min(known)[1]
-            form = _sum(form, self._rows[term][1], -form[term])
+            form = form_sum(form, self._rows[term][1], -form[term])
         pivot = max(filter(self._is_pivot, form), default=None)
         if pivot is None:
             return form
-        self._rows[pivot] = len(self._rows), _sum({}, form, 1 / form[pivot])
+        self._rows[pivot] = len(self._rows), form_sum({}, form, 1 / form[pivot])
         return None
 
     def __contains__(self, term: int) -> bool:
@@ -136,7 +139,7 @@ class Echelon:
             value: Form = {}
             for term, weight in row.items():
                 if term != pivot:
-                    value = _sum(value, values.get(term, {term: Fraction(1)}), -weight)
+                    value = form_sum(value, values.get(term, {term: Fraction(1)}), -weight)
             values[pivot] = value
             yield pivot, value
 
@@ -148,8 +151,8 @@ def has_contradiction(system: System, rows: Iterable[int], tolerance: float) -> 
         equation = system.constraints[row]
         # Terms below CONSTANT stand for the residuals, from -1 to 1.
         residual = {CONSTANT - 1 - row: Fraction(tolerance * equation.scale)}
-        known = _sum(residual, {CONSTANT: Fraction(equation.lower)}, 1)
-        left = echelon.add(_sum(forms.of_row(row), known, -1))
+        known = form_sum(residual, {CONSTANT: Fraction(equation.lower)}, 1)
+        left = echelon.add(form_sum(forms.of_row(row), known, -1))
         if left and 2 * abs(left.get(CONSTANT, Fraction(0))) > sum(map(abs, left.values())):
             return True
     return False

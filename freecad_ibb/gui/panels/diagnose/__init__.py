@@ -13,8 +13,10 @@ from ....errors import Error
 from ... import macro, preferences, widgets
 from ...ghost import draw_ghost
 from ...job import Job
+from ...messages import show_error
 from ...panel import Panel
-from ...qt import QtWidgets, tr
+from ...qt import QtCore, QtWidgets, tr
+from ..solutions import SolutionsPanel
 from .findings import FindingsPage, tone_of
 from .flips import FlipsPage
 from .marks import Marks, legend
@@ -31,7 +33,7 @@ class DiagnosePanel(Panel):
         self.marks = Marks(self.obj, self.overlay)
         self.summary = widgets.Label()
         self.findings = FindingsPage(self.marks.highlight)
-        self.picks = PicksPage(self._diagnose, self._highlight_input)
+        self.picks = PicksPage(self._diagnose, self._highlight_input, self._solve_soon)
         self.flips = FlipsPage(self._preview, self._flip)
         self.plan = PlanPage(self.marks.highlight)
         self.tabs = QtWidgets.QTabWidget()
@@ -107,6 +109,17 @@ class DiagnosePanel(Panel):
     def _highlight_input(self, symbol: int | None) -> None:
         elements = [each.name for each in self.model.elements if symbol in each.symbols]
         self.marks.highlight((), elements)
+
+    def _solve_soon(self) -> None:
+        """The other panel replaces this one, which must outlive the click."""
+        QtCore.QTimer.singleShot(0, self._solve)
+
+    def _solve(self) -> None:
+        if Panel.current is self:
+            try:
+                SolutionsPanel.show_for(self.obj, self.picks.inputs)
+            except Error as error:
+                show_error(str(error))
 
     def _preview(self, index: int | None) -> None:
         if index is None:

@@ -20,6 +20,7 @@ class PicksPage(QtWidgets.QWidget):
         self,
         on_pick: Callable[[Sequence[str], Sequence[str], str | None], None],
         on_point: Callable[[int | None], None],
+        on_solve: Callable[[], None],
     ) -> None:
         super().__init__()
         self.inputs: list[str] = []
@@ -48,11 +49,15 @@ class PicksPage(QtWidgets.QWidget):
         self.clear_button = widgets.button(
             tr("Clear"), tr("Forget all picks."), lambda: on_pick((), (), None)
         )
+        self.solve_button = widgets.button(
+            tr("Solutions"), tr("List the shapes that keep the picked inputs."), on_solve
+        )
+        self._buttons = self.exact_button, self.quick_button, self.clear_button, self.solve_button
         layout = QtWidgets.QVBoxLayout(self)
         layout.addWidget(self.hint)
         layout.addWidget(self.input_table, 3)
         layout.addWidget(self.check_table, 2)
-        layout.addLayout(widgets.row(self.exact_button, self.quick_button, self.clear_button))
+        layout.addLayout(widgets.row(*self._buttons))
         layout.addWidget(self.outcome)
         layout.addStretch()
 
@@ -62,7 +67,7 @@ class PicksPage(QtWidgets.QWidget):
         self._symbols = [option.number for option in found.input_options]
         _fill(self.input_table, found.input_options, tr("held"), tr("decided"))
         _fill(self.check_table, found.check_options, tr("tested only"), tr("needed"))
-        for button in (self.exact_button, self.quick_button, self.clear_button):
+        for button in self._buttons:
             button.setVisible(bool(found.input_options or found.check_options))
         self.hint.say(_hint(found))
         largest = max((len(block.unknowns) for block in found.blocks), default=0)
