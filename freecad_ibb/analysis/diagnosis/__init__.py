@@ -20,7 +20,6 @@ from .dependence import Dependence
 from .groups import Group, listed, named, sources_of
 from .report import Diagnosis
 from .steps import blocks_of
-from .timing import search_budget
 
 __all__ = ["Diagnosis", "diagnose", "diagnose_model"]
 
@@ -70,7 +69,7 @@ def diagnose_model(
     drawn = at_drawn(model, hold_directions=True, inputs=held, checks=tested)
     conflicts = Conflicts([], [], model, True)
     if not drawn.certified:
-        conflicts = find_conflicts(model, search_budget(timeout, cancel))
+        conflicts = find_conflicts(model, Budget(timeout, cancel))
     dependence = Dependence(conflicts.rest.elementary())
     degenerate = _degenerate(drawn)
     # A constraint that is not understood may hold what looks singular, or forbid a shape.

@@ -7,6 +7,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+from ibbsolver.analysis.budget import Budget
+
 from ...model import Model, Problem
 from ..drawn import Drawn
 from . import picture
@@ -14,7 +16,6 @@ from .flips import Flips, find_flips
 from .freedom import Option
 from .groups import Group, listed
 from .steps import Block
-from .timing import search_budget
 
 _PICTURE_COLUMNS = 8
 
@@ -95,7 +96,7 @@ class Diagnosis:
     @cached_property
     def flips(self) -> Flips:
         """Found on first use, within the diagnosis's timeout."""
-        return find_flips(self.drawn, search_budget(self.timeout))
+        return find_flips(self.drawn, Budget(self.timeout))
 
     @property
     def verdict(self) -> Verdict:

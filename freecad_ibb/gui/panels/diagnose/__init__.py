@@ -5,9 +5,10 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
+from ibbsolver.analysis.budget import Budget
+
 from ....analysis.diagnosis import Diagnosis, diagnose_model
 from ....analysis.diagnosis.flips import Flips, find_flips
-from ....analysis.diagnosis.timing import search_budget
 from ....analysis.solutions import apply
 from ....errors import Error
 from ... import macro, preferences, widgets
@@ -74,7 +75,7 @@ class DiagnosePanel(Panel):
                 found = diagnose_model(model, timeout, job.cancel)
             job.send(found)
             job.progress(tr("Looking for flips…"))
-            return find_flips(found.drawn, search_budget(timeout, job.cancel))
+            return find_flips(found.drawn, Budget(timeout, job.cancel))
 
         if may_forget:
             self._clear()
