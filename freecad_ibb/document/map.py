@@ -31,8 +31,11 @@ class Snapshot(NamedTuple):
     @classmethod
     def of(cls, obj: Any, request: Request) -> Snapshot:
         model = objects.read(obj)
-        varying = specification_of(obj, model.varying(request.ranges))
-        return cls(varying, request, _fingerprint(obj, model, request))
+        specification = specification_of(obj, model.varying(request.ranges))
+        if request.point is not None:
+            level = specification.model.for_workspaces()
+            specification = specification_of(obj, level)
+        return cls(specification, request, _fingerprint(obj, model, request))
 
     @staticmethod
     def require_current(obj: Any, found: Map) -> Model:

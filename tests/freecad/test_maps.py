@@ -34,7 +34,9 @@ def bracket_margin(strut, arm, wall=90.0):
 def test_a_triangle_exists_where_its_sides_can_meet(doc):
     sketch = sketches.triangle(doc)
     undos = doc.UndoCount
-    found = ibb.feasibility_map(sketch, {"left": (0, 80), "right": ("0 in", "8 cm")}, **QUICK)
+    found = ibb.feasibility_map(
+        sketch, {"left": (0, 80), "right": ("0 in", "8 cm")}, None, limit=6000
+    )
     assert_agrees(found, lambda a, b: np.minimum(a + b - 20, 20 - abs(a - b)))
     assert found.inner_volume < 80**2 - 60**2 - 200 < found.outer_volume
     assert (len(doc.Objects), doc.UndoCount) == (1, undos)

@@ -182,8 +182,8 @@ def run(capsys, *arguments):
 def test_the_map_command(doc, sketch, tmp_path, capsys):
     doc.saveCopy(str(path := tmp_path / "triangle.FCStd"))
     files = ["--export", tmp_path / "map.png", "--output", tmp_path / "mapped.FCStd"]
-    status, out, _ = run(capsys, "map", path, "--vary", "d=-1cm..200", "--drawn", "--json", *files)
-    assert status == 0 and json.loads(out)["hull"]["d"] == pytest.approx([0, 120], abs=1e-3)
+    status, out, _ = run(capsys, "map", path, "--vary", "d=0..20cm", "--drawn", "--json", *files)
+    assert status == 0 and json.loads(out)["inner_volume"] == pytest.approx(120, abs=0.01)
     assert (tmp_path / "map.png").exists()
     (stored,) = ibb.stored_maps(FreeCAD.openDocument(str(tmp_path / "mapped.FCStd")).Sketch)
     assert not stored.is_out_of_date

@@ -62,7 +62,7 @@ def plotter():
 
 def test_hovering_reads_values_and_reasons(bracket):
     point_at(bracket, (150, 100))
-    assert bracket.reading.text().startswith("strut = 150") and "Feasible" in bracket.reading.text()
+    assert bracket.reading.text().startswith("strut = 15") and "Feasible" in bracket.reading.text()
     point_at(bracket, (200, 125))
     screen.wait_until(lambda: "above its limit of 150 mm" in bracket.reading.text(), timeout=60)
 

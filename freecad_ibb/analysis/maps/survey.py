@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ibbsolver.analysis.evaluation import Evaluator
 from ibbsolver.model.expression import Expr
 from ibbsolver.model.interval import PI, Interval
 from ibbsolver.model.system import System, Values
@@ -71,8 +72,8 @@ class Survey:
             notes.append(f"Bound to expressions, but kept as they are: {listed(bound)}.")
         if self._turning:
             notes.append(f"Sought within one turn either way: {listed(self._turning)}.")
-        if self.drawn.checks:
-            notes.append(f"Redundant, so hard to prove: {self.drawn.named(self.drawn.checks)}.")
+        if checks := [row for row in self.drawn.checks if self._is_doubtful(row)]:
+            notes.append(f"Redundant, so hard to prove: {self.drawn.named(checks)}.")
         return notes
 
     def add_variable(self, bounds: Range, present: float) -> Expr:
@@ -81,6 +82,14 @@ class Survey:
         scale = width if 0.0 < width < math.inf else self.model.size
         self._hint.append(present)
         return self.system.variable(f"<map {len(self._hint)}>", *bounds, scale=scale)
+
+    def _is_doubtful(self, row: int) -> bool:
+        """Whether a check fails to hold for every value of its symbols."""
+        check = self.system.constraints[row]
+        lower, upper = (
+            Evaluator(self.system, [check.expression]).enclose(self.system.box()).values[0]
+        )
+        return not check.lower <= lower <= upper <= check.upper
 
     def _drivers(self) -> list[str]:
         symbols = self.model.system.symbols

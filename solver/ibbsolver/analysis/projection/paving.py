@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import enum
+import itertools
 import math
 import numbers
 import threading
@@ -108,8 +109,11 @@ class Paving:
             raise Error(f"Give a number for each of {', '.join(self.variables)}, not {point!r}.")
         if not all(value in each for value, each in zip(point, self.domain.values(), strict=True)):
             return Feasibility.UNDECIDED
-        row = cells.row_at(self._window, self._starts, [float(value) for value in point])
-        return _VERDICTS[int(self._table[row, VERDICT])]
+        # A point on a face belongs to the boxes on both sides, and either may decide it.
+        sides = itertools.product(*((float(v), math.nextafter(v, -math.inf)) for v in point))
+        rows = (cells.row_at(self._window, self._starts, side) for side in sides)
+        verdicts = (_VERDICTS[int(self._table[row, VERDICT])] for row in rows)
+        return next((v for v in verdicts if v is not Feasibility.UNDECIDED), Feasibility.UNDECIDED)
 
     def refine(
         self,
