@@ -10,9 +10,9 @@ from concurrent.futures import Executor
 from typing import Any
 
 from ibbsolver.analysis.budget import Budget
-from ibbsolver.analysis.projection import question
 
 from .. import objects, quantities
+from ..analysis.dependents import refuse_if_bound
 from ..analysis.maps import Map, Request
 from ..analysis.maps.chart import ANY_SHAPE, DRAWN_SHAPE
 from ..errors import Error
@@ -103,6 +103,8 @@ def apply_map_point(obj: Any, found: Map, *point: float) -> None:
     design, request = _checked(found).design_at(*point), found.request
     stored = StoredMap.like(obj, request)
     Snapshot.require_current(obj, found)
+    for key in request.ranges:
+        refuse_if_bound(design.model.dimension(key))
     # What is feasible for any shape at nominal values does not depend on the present design.
     stays_true = request.shape == ANY_SHAPE and not request.tolerances
     is_carried = stays_true and stored is not None and not stored.is_out_of_date()
@@ -116,9 +118,6 @@ def compute(
     snapshot: Snapshot, timeout: float | None, cancel: threading.Event | None, **options: Any
 ) -> Map:
     """For any thread."""
-    Budget(timeout)
-    if cancel is None or not cancel.is_set():
-        question.load_kernel(follows=snapshot.request.shape == DRAWN_SHAPE)
     budget = Budget(timeout, cancel)
     blank = snapshot.blank(budget.share(_LAYOUT_SHARE))
     left = budget.remaining

@@ -21,8 +21,10 @@ _FADED = {
     Feasibility.UNDECIDED: "#d0d0d0",
     Feasibility.INFEASIBLE: "#5a5a5a",
 }
-_FLAT_TRANSPARENCY = 0.35
-_SOLID_TRANSPARENCY = {Feasibility.FEASIBLE: 0.45, Feasibility.UNDECIDED: 0.8}
+_FLAT_TRANSPARENCY = 0.2
+_SOLID_TRANSPARENCY = {Feasibility.FEASIBLE: 0.3, Feasibility.UNDECIDED: 0.8}
+# Of the faces across each axis. The view's own light makes them all alike from a corner.
+_SHADES = (0.85, 0.65, 1.0)
 _FINEST_GRID = 96
 _MOST_DOTS, _DOT = 30_000, 3
 
@@ -43,16 +45,17 @@ def map_node(found: Map, *, is_faded: bool = False) -> Any:
         centres = found.undecided[:: 1 + len(found.undecided) // _MOST_DOTS].mean(axis=2)
         dots = np.pad(centres, ((0, 0), (0, 3 - centres.shape[1])))
         parts.append(markers_node(dots, colours[Feasibility.UNDECIDED], _DOT))
-    for child in (unpickable, placement_node(matrix), *parts):
+    light = coin.SoLightModel()
+    light.model = coin.SoLightModel.BASE_COLOR
+    for child in (unpickable, light, placement_node(matrix), *parts):
         root.addChild(child)
     return root
 
 
 def _flat(found: Map, colours: dict[Feasibility, str]) -> list[Any]:
-    light, behind = coin.SoLightModel(), coin.SoPolygonOffset()
-    light.model = coin.SoLightModel.BASE_COLOR
+    behind = coin.SoPolygonOffset()
     behind.factor, behind.units = 2.0, 4.0
-    parts = [light, behind]
+    parts = [behind]
     for verdict, colour in colours.items():
         boxes = found.boxes(verdict)
         quads = np.zeros((len(boxes), 4, 3))
@@ -73,25 +76,21 @@ def _solid(found: Map, colours: dict[Feasibility, str]) -> list[Any]:
     hints.shapeType = coin.SoShapeHints.SOLID
     parts = [lines_node(_edges(window), colours[Feasibility.INFEASIBLE], 1), hints]
     fills = {Feasibility.FEASIBLE: green & ~amber & ~red, Feasibility.UNDECIDED: green | amber}
-    for verdict, is_filled in fills.items():
-        if not (found.chart.freedom == 1 and min(grid) == _FINEST_GRID):
-            quads = window[:, 0] + _skin(is_filled) / grid * np.diff(window)[:, 0]
-            transparency = _SOLID_TRANSPARENCY[
-                Feasibility.FEASIBLE if found.chart.is_thin else verdict
-            ]
-            parts.append(_faces(quads, colours[verdict], transparency))
+    if found.chart.freedom == 1 and min(grid) == _FINEST_GRID:
+        return parts
+    for (verdict, is_filled), axis in itertools.product(fills.items(), range(3)):
+        quads = window[:, 0] + _skin(is_filled, axis) / grid * np.diff(window)[:, 0]
+        transparency = _SOLID_TRANSPARENCY[Feasibility.FEASIBLE if found.chart.is_thin else verdict]
+        parts.append(_faces(quads, colours[verdict], transparency, _SHADES[axis]))
     return parts
 
 
-def _skin(is_filled: np.ndarray) -> Floats:
-    """The outer faces of the filled cells of a grid, anticlockwise from outside."""
-    quads = []
-    for axis in range(3):
-        steps = np.diff(is_filled.astype(np.int8), axis=axis, prepend=0, append=0)
-        first, second = np.eye(3)[[axis - 2, axis - 1]]
-        corners = np.array([0 * first, first, first + second, second])
-        quads += [np.argwhere(steps == sign)[:, None] + corners[::-sign] for sign in (-1, 1)]
-    return np.concatenate(quads)
+def _skin(is_filled: np.ndarray, axis: int) -> Floats:
+    """The outer faces across an axis of the filled cells of a grid, anticlockwise from outside."""
+    steps = np.diff(is_filled.astype(np.int8), axis=axis, prepend=0, append=0)
+    first, second = np.eye(3)[[axis - 2, axis - 1]]
+    corners = np.array([0 * first, first, first + second, second])
+    return np.concatenate([np.argwhere(steps == s)[:, None] + corners[::-s] for s in (-1, 1)])
 
 
 def _edges(window: Floats) -> list[Floats]:
@@ -99,10 +98,11 @@ def _edges(window: Floats) -> list[Floats]:
     return [corners[[a, b]] for a, b in itertools.combinations(range(8), 2) if a ^ b in (1, 2, 4)]
 
 
-def _faces(quads: Floats, colour: str, transparency: float) -> Any:
+def _faces(quads: Floats, colour: str, transparency: float, shade: float = 1.0) -> Any:
     node, material = coin.SoSeparator(), coin.SoMaterial()
     if len(quads):
-        material.diffuseColor, material.transparency = palette.rgb(colour), transparency
+        material.diffuseColor = tuple(shade * each for each in palette.rgb(colour))
+        material.transparency = transparency
         coordinates, faces = coin.SoCoordinate3(), coin.SoFaceSet()
         coordinates.point.setValues(0, 4 * len(quads), quads.reshape(-1, 3).tolist())
         faces.numVertices.setValues(0, len(quads), [4] * len(quads))

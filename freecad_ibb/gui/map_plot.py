@@ -33,7 +33,7 @@ class MapPlot(QtWidgets.QWidget):
 
     def show_map(self, found: Map | None, *, is_faded: bool = False) -> None:
         self._map, self.is_faded, self._chosen = found, is_faded, None
-        self._lay_out()
+        self._lay_out(0)
 
     def choose(self, place: Place | None) -> None:
         self._chosen = place
@@ -41,7 +41,8 @@ class MapPlot(QtWidgets.QWidget):
 
     def resizeEvent(self, _event: Any) -> None:
         if self.figure is not None and self.figure.width != self.width():
-            self._lay_out()
+            # Shrinking could take away the scroll bar that made it narrower, over and over.
+            self._lay_out(self.height())
 
     def mouseMoveEvent(self, event: Any) -> None:
         self._report(event, self._on_hover)
@@ -65,7 +66,7 @@ class MapPlot(QtWidgets.QWidget):
         if figure is not None and len(figure.map.variables) < 3 and figure.holds(at.x(), at.y()):
             listener(figure.to_place(at.x(), at.y()))
 
-    def _lay_out(self) -> None:
+    def _lay_out(self, least_height: int) -> None:
         found = self._map
         self.figure = Figure(found, self.width(), _TALLEST, units.display_unit) if found else None
         if self.figure is not None:
@@ -74,7 +75,7 @@ class MapPlot(QtWidgets.QWidget):
             self._image = QtGui.QImage(
                 data, width, height, 3 * width, QtGui.QImage.Format_RGB888
             ).copy()
-        self.setFixedHeight(self.figure.height if self.figure else 0)
+        self.setFixedHeight(max(self.figure.height, least_height) if self.figure else 0)
         self.update()
 
     def _paint(self, painter: Any, figure: Figure) -> None:

@@ -93,6 +93,16 @@ def test_for_all_tolerances(shape):
     assert found.explain(180, 118).startswith("Infeasible: with strut +1 mm, arm -1 mm, wall -1")
 
 
+def test_a_tolerance_that_just_meets_its_limits_is_not_red(doc):
+    sketch = sketches.triangle(doc)
+    study = ibb.study(sketch)
+    study.set_tolerance("d", "±0.1")
+    study.watch("d", limits=(19.9, 20.1), name="base")
+    assert not len(
+        ibb.feasibility_map(sketch, {"left": (50, 70)}, tolerances=True, **QUICK).excluded
+    )
+
+
 def test_free_parts_may_move_for_any_shape_and_are_held_for_the_drawn(doc):
     b = Builder(doc)
     line = b.line((0, 0), (6, 8))

@@ -84,7 +84,10 @@ def test_refining_exporting_and_edits(bracket, tmp_path):
     coarse, document = bracket.map, bracket.obj.Document
     press(bracket.refine_button)
     assert document.Map.Volume[0] == bracket.map.inner_volume > coarse.inner_volume
-    bracket.export(str(tmp_path / "map.png"))
+    press(bracket.export_button)
+    dialog = bracket.form.findChild(QtWidgets.QFileDialog)
+    dialog.fileSelected.emit(str(tmp_path / "map.png"))
+    dialog.close()
     assert QtGui.QImage(str(tmp_path / "map.png")).width() == 1280
     ibb.set_dimension(bracket.obj, "wall", 80)
     screen.settle()

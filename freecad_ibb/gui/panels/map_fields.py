@@ -1,12 +1,13 @@
-"""A dimension and its range, as a row of a map panel."""
+"""The fields of the map panels: a dimension with its range, and the file to export to."""
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from typing import Any
 
 from ...model import Dimension, Kind, Model
 from ...quantities import Range
-from ..qt import QtWidgets, tr
+from ..qt import Qt, QtWidgets, tr
 from ..widgets import ValueEdit, plain_tooltip
 
 
@@ -17,6 +18,22 @@ def narrow_combo(tooltip: str) -> Any:
     combo.setMinimumContentsLength(8)
     combo.setToolTip(plain_tooltip(tooltip))
     return combo
+
+
+def ask_for_file(parent: Any, on_chosen: Callable[[str], None]) -> None:
+    dialog = QtWidgets.QFileDialog(parent, tr("Export the map"))
+    dialog.setAcceptMode(QtWidgets.QFileDialog.AcceptSave)
+    endings = {
+        tr("SVG drawing (*.svg)"): "svg",
+        tr("PNG picture (*.png)"): "png",
+        tr("CSV table of the boxes (*.csv)"): "csv",
+    }
+    dialog.setNameFilters(list(endings))
+    dialog.setDefaultSuffix("svg")
+    dialog.filterSelected.connect(lambda name: dialog.setDefaultSuffix(endings.get(name, "svg")))
+    dialog.setAttribute(Qt.WA_DeleteOnClose)
+    dialog.fileSelected.connect(on_chosen)
+    dialog.open()
 
 
 class RangeRow:

@@ -10,6 +10,8 @@ import FreeCADGui
 
 from ibbsolver.analysis.projection import Feasibility
 from ibbsolver.analysis.projection.question import load_kernel
+from ibbsolver.kernel import cache
+from ibbsolver.kernel.jit import COMPILED
 
 from ...analysis.maps import Map, Request
 from ...analysis.maps.chart import DRAWN_SHAPE
@@ -23,11 +25,12 @@ from ..job import Job
 from ..map_nodes import map_node
 from ..map_plot import MapPlot, Place
 from ..panel import Panel
-from ..qt import Qt, QtCore, QtWidgets, tr
+from ..qt import Qt, QtCore, tr
 from ..theme import Tone
 from ..widgets import Label, button, row
+from .map_fields import ask_for_file
 
-FIRST_BOXES = 20_000
+FIRST_BOXES = 50_000
 _HOVER_MS = 120  # finding a reason takes a moment, so it waits for the pointer to rest
 _TONES = {
     Feasibility.FEASIBLE: Tone.GOOD,
@@ -69,7 +72,9 @@ class MapPanel(Panel):
             tr("Refine"), tr("Go on with the undecided places."), self.refine
         )
         self.export_button = button(
-            tr("Export…"), tr("Write the map as SVG, PNG or CSV."), self.choose_file
+            tr("Export…"),
+            tr("Write the map as SVG, PNG or CSV."),
+            lambda: ask_for_file(self.form, self.export),
         )
         self.apply_button = button(
             tr("Apply"), tr("Give the model the design that is previewed."), self.apply
@@ -108,9 +113,10 @@ class MapPanel(Panel):
             self._make_way(False)
             self.stored = StoredMap.like(self.obj, snapshot.request)
             self._work(
+                snapshot.request,
                 lambda job: mapping.compute(
                     snapshot, seconds, job.cancel, limit=FIRST_BOXES, on_progress=job.send
-                )
+                ),
             )
 
     def refine(self) -> None:
@@ -121,7 +127,8 @@ class MapPanel(Panel):
             "freecad_ibb.stored_maps({0})[{1}].refine({2})", self._place_among_stored(), seconds
         )
         self._work(
-            lambda job: found.refine(seconds, limit=limit, cancel=job.cancel, on_progress=job.send)
+            found.request,
+            lambda job: found.refine(seconds, limit=limit, cancel=job.cancel, on_progress=job.send),
         )
 
     def hover(self, place: Place) -> None:
@@ -160,23 +167,6 @@ class MapPanel(Panel):
             macro.record(template, self.obj, self._place_among_stored(), self._chosen)
             self._choose(None)
 
-    def choose_file(self) -> None:
-        dialog = QtWidgets.QFileDialog(self.form, tr("Export the map"))
-        dialog.setAcceptMode(QtWidgets.QFileDialog.AcceptSave)
-        endings = {
-            tr("SVG drawing (*.svg)"): "svg",
-            tr("PNG picture (*.png)"): "png",
-            tr("CSV table of the boxes (*.csv)"): "csv",
-        }
-        dialog.setNameFilters(list(endings))
-        dialog.setDefaultSuffix("svg")
-        dialog.filterSelected.connect(
-            lambda name: dialog.setDefaultSuffix(endings.get(name, "svg"))
-        )
-        dialog.setAttribute(Qt.WA_DeleteOnClose)
-        dialog.fileSelected.connect(self.export)
-        dialog.open()
-
     def export(self, path: str) -> None:
         if self.map is None:
             return
@@ -189,9 +179,14 @@ class MapPanel(Panel):
     def _record(self, call: str, *arguments: Any) -> None:
         macro.record(f"freecad_ibb.store_map({{0}}, {call})", self.obj, *arguments)
 
-    def _work(self, work: Callable[[Job], Map]) -> None:
+    def _work(self, request: Request, work: Callable[[Job], Map]) -> None:
         self._shown_state = self._state()
-        self.start(work, self._keep, self._show_partial, tr("Mapping…"))
+        self.start(
+            lambda job: work(_with_kernel(job, request)),
+            self._keep,
+            self._show_partial,
+            tr("Mapping…"),
+        )
         self._choose(None)
 
     def _show_partial(self, found: Map) -> None:
@@ -225,8 +220,8 @@ class MapPanel(Panel):
             return
         resume, request = self.stored.resumable(), self.stored.request(self.model)
 
-        def prepare(_job: Job) -> Map:
-            load_kernel(follows=request is not None and request.shape == DRAWN_SHAPE)
+        def prepare(job: Job) -> Map:
+            _with_kernel(job, request or Request())
             return resume()
 
         self.start(prepare, self._show, text=tr("Reading the map…"))
@@ -237,7 +232,7 @@ class MapPanel(Panel):
         self._choose(None)
         self.summary.say(summary(found, units.display_unit) if found else "")
         self.notes.say(" ".join(found.notes) if found else "", Tone.QUIET)
-        hint = tr("Point at a place to read it. Click a green one to preview it.")
+        hint = tr("Point at a place to read it. Click a green place to preview its design.")
         if found is None:
             hint = tr("Choose what to map, and press Compute.")
         elif len(found.variables) == 3:
@@ -288,3 +283,12 @@ class MapPanel(Panel):
         with contextlib.suppress(Error, AttributeError):
             if self.stored is not None:
                 self.stored.obj.ViewObject.Proxy.make_way(is_hidden)
+
+
+def _with_kernel(job: Job, request: Request) -> Job:
+    """Load it here, so that the GUI thread never waits for it, and say so if it is compiled."""
+    follows = request.shape == DRAWN_SHAPE
+    job.is_compiling = COMPILED and not cache.holds("paving_branch." if follows else "paving.")
+    load_kernel(follows=follows)
+    job.is_compiling = False
+    return job

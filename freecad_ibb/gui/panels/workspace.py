@@ -8,6 +8,7 @@ from typing import Any
 import FreeCADGui
 
 from ...analysis.maps import Request
+from ...assembly.picks import picked_points
 from ...document.mapping import workspace_request
 from ...errors import Error
 from ...model import Point
@@ -35,8 +36,9 @@ class WorkspacePanel(MapPanel):
         grid.addWidget(pick, 0, 3)
         self.varied = RangeRow(grid, tr("Also vary"), tr("(nothing)"))
         self.body.addLayout(grid)
-        self._list_points(self._selected_point())
-        self._is_picked = self._selected_point() is not None
+        selected = self._selected_point()
+        self._list_points(selected)
+        self._is_picked = selected is not None
 
     def fill_fields(self, request: Request | None) -> None:
         self.varied.fill(self.model, None)
@@ -75,15 +77,17 @@ class WorkspacePanel(MapPanel):
 
     def _selected_point(self) -> Point | None:
         for picked in FreeCADGui.Selection.getSelectionEx("", 0):
-            for path in picked.SubElementNames:
-                # The path leads through containers. Mapped names in it start with ";".
-                steps = [picked.ObjectName, *(s for s in path.split(".") if s and s[0] != ";")]
-                keys = [".".join(steps[start:]) for start in range(len(steps) - 1)]
-                if self.obj.Name in steps[-2:-1]:
-                    keys.append(steps[-1])
-                if point := next(filter(None, map(self._find, keys)), None):
+            for path in picked.SubElementNames or [""]:
+                if point := self._point_at(picked.Object, path):
                     return point
         return None
+
+    def _point_at(self, root: Any, path: str) -> Point | None:
+        if not self.model.is_planar:
+            return next(iter(picked_points(self.model, root, path)), None)
+        # The path leads through containers. Mapped names in it start with ";".
+        steps = [root.Name, *(step for step in path.split(".") if step and step[0] != ";")]
+        return self._find(steps[-1]) if self.obj.Name in steps[-2:-1] else None
 
     def _find(self, key: str | None) -> Point | None:
         with contextlib.suppress(Error):

@@ -24,7 +24,7 @@ _SUSPECTS = 2
 def with_more_corners(job: Job, evaluator: Evaluator, places: Floats, budget: Budget) -> Job:
     """The job with those suggested corners added that refute one of these places."""
     problem = job.problem
-    ranges = problem.domain[problem.spread[len(problem.axes) :]]
+    ranges = _inward_ranges(problem)
     for place in places:
         if len(job.corners) >= _MOST_CORNERS or budget.is_spent:
             break
@@ -37,6 +37,14 @@ def with_more_corners(job: Job, evaluator: Evaluator, places: Floats, budget: Bu
                 job = job.with_corner(corner)
                 break
     return job
+
+
+def _inward_ranges(problem: Problem) -> Floats:
+    """The ranges were rounded outward, and a value beyond the true one must refute nothing."""
+    parameters = problem.spread[len(problem.axes) :]
+    ranges, noise = problem.domain[parameters], problem.network.precision[parameters, None]
+    steps = 1e-4 * noise + 1e-13 * np.abs(ranges)
+    return ranges + np.minimum(steps, 0.5 * np.diff(ranges)) * [1.0, -1.0]
 
 
 def _suggestions(problem: Problem, evaluator: Evaluator, point: Values) -> Iterator[np.ndarray]:
