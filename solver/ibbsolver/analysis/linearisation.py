@@ -67,7 +67,11 @@ class Linearisation:
         return matrix
 
     def settled(
-        self, start: Values, wanted: Sequence[int] = (), held: Sequence[int] = (), steps: int = _NEWTON_STEPS
+        self,
+        start: Values,
+        wanted: Sequence[int] = (),
+        held: Sequence[int] = (),
+        steps: int = _NEWTON_STEPS,
     ) -> Values | None:
         """A point near `start` at which the independent equations hold; None if Newton fails.
 

@@ -21,7 +21,7 @@ def load(path: str | os.PathLike[str]) -> System:
             data = file.read(LONGEST_TEXT + 1)
     except (OSError, ValueError) as error:
         if isinstance(error, OSError) and os.path.isdir(path):  # noqa: PTH112 (it never raises)
-            raise Error(f"{path} is a folder, not a Minibex file.") from None
+            raise Error(f"{path} is a directory, not a Minibex file.") from None
         raise Error(f"Cannot read {path}: {getattr(error, 'strerror', None) or error}.") from None
     try:
         return parse(data)
