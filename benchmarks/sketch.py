@@ -1,26 +1,29 @@
 """Reading, certifying and solving sketches: real ones, and generated ones beside FreeCAD's solver.
 
-Name the parts to run: corpus, shapes, growth. By default all run.
+Name the parts to run: corpus, shapes, scramble, growth. By default all run.
 """
 
 import collections
+import random
 import statistics
 import sys
 import time
 import tracemalloc
 
 import FreeCAD
+import numpy as np
 from measuring import cpu_seconds, print_table, shared_folder
 
 import corpus
 import freecad_ibb as ibb
 import generated
+from scrambling import scrambled_shapes
 from sketches import worst_error
 
 RUNS_IN = "freecad"
 SIZES = (150, 1_500, 15_000)
 MOST_FOR_FREECAD = 2_000
-SHAPES_TO_APPLY, SEARCH_SECONDS = 4, 2
+SHAPES_TO_APPLY, SEARCH_SECONDS, SCRAMBLES = 4, 2, 8
 
 
 def name_of(row):
@@ -65,6 +68,28 @@ def apply_shapes():
     print_table(["sketch", "verdict", "refusal"], refusals)
 
 
+def scramble():
+    """Whatever FreeCAD reaches from a scrambled drawing must be in a complete list of ours."""
+    chance, searched, reached, others, missing = random.Random(1), 0, 0, 0, []
+    for row, sketch in corpus.sketches(shared_folder(), where=is_rigid):
+        result = ibb.solve(sketch, limit=5_000, timeout=SEARCH_SECONDS)
+        if not result.complete:
+            continue
+        searched += 1
+        known = np.array([result.model.signature(each.values) for each in result.solutions])
+        for shape in scrambled_shapes(sketch, chance, SCRAMBLES):
+            distances = np.abs(known - shape).max(axis=1) / result.model.size
+            reached, others = reached + 1, others + (distances[0] > 1e-4)
+            if distances.min() > 1e-4:
+                missing.append((name_of(row), float(distances.min())))
+    print_table(["sketches", "shapes reached", "not the drawn one"], [(searched, reached, others)])
+    print_table(["missing from", "distance"], missing)
+
+
+def is_rigid(row):
+    return corpus.is_clean(row) and row["dof"] == "0" and int(row["n_constraints"]) <= 60
+
+
 def growth():
     cases = [(generated.sierpinski, level) for level in (2, 3, 4)]
     cases += [
@@ -82,8 +107,7 @@ def growth():
 
 def measured(sketch):
     count, verdict = sketch.ConstraintCount, ibb.certify(sketch).verdict
-    repeat = 5 if count < MOST_FOR_FREECAD else 1
-    ours = cpu_seconds(lambda: ibb.certify(sketch), repeat, warm_up=False)
+    ours = cpu_seconds(lambda: ibb.certify(sketch), warm_up=False)
     tracemalloc.start()
     ibb.certify(sketch)
     memory = tracemalloc.get_traced_memory()[1]
@@ -97,6 +121,11 @@ def measured(sketch):
 
 
 if __name__ == "__main__":
-    parts = {"corpus": certify_corpus, "shapes": apply_shapes, "growth": growth}
+    parts = {
+        "corpus": certify_corpus,
+        "shapes": apply_shapes,
+        "scramble": scramble,
+        "growth": growth,
+    }
     for part in sys.argv[1:] or parts:
         parts[part]()

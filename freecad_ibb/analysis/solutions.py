@@ -3,21 +3,17 @@
 from __future__ import annotations
 
 import bisect
-import functools
 import math
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 
-from ibbsolver.analysis.certificate import certificate
 from ibbsolver.analysis.enumeration import Enumeration, check_limits
 from ibbsolver.analysis.evaluation import Evaluator, point_box
 from ibbsolver.analysis.results import Stop
-from ibbsolver.model.system import System
-from ibbsolver.structure.decomposition import decompose
+from ibbsolver.kernel.jit import clock
 
 from .. import objects
 from ..errors import Error
@@ -96,8 +92,7 @@ def solve_model(
 ) -> Result:
     """`solve` for any thread. `on_solution` gets each shape as soon as it is found."""
     check_limits(limit, timeout)
-    _load_kernel()
-    started = time.perf_counter()
+    started = clock()
     drawn = at_drawn(model, hold_directions=True, inputs=inputs, checks=checks)
     if refused := [model.system.symbols[each].name for each in inputs if each not in drawn.held]:
         raise Error(f"{listed(refused)} cannot be held: the constraints decide it here.")
@@ -111,21 +106,12 @@ def solve_model(
             break
     is_complete = search.stop is Stop.EXHAUSTED and not model.unsupported
     reason = search.stop.value
-    if search.stop is Stop.EXHAUSTED and model.unsupported:
+    if search.stop is Stop.CONTINUUM:
+        reason += ": put together another way, it seems free to move"
+    elif search.stop is Stop.EXHAUSTED and model.unsupported:
         reason = listed(map(str, model.unsupported), "; ")
-    seconds = time.perf_counter() - started
+    seconds = clock() - started
     return Result(model, solutions, is_complete, reason, drawn.held_names, _domain(drawn), seconds)
-
-
-@functools.cache
-def _load_kernel() -> None:
-    """The first search on a machine compiles it, which must not use up a timeout."""
-    system = System()
-    system.add(system.variable("x", 0.0, 2.0) ** 2 == 1.0)
-    plan = decompose(system)
-    certificate(plan, np.ones(1))
-    Evaluator(system).values(np.ones(1))
-    Enumeration(plan).result()
 
 
 class _Search:
@@ -145,14 +131,14 @@ class _Search:
             yield first
         box, given = model.search_box(), drawn.system.box()
         box[list(drawn.held)] = given[list(drawn.held)]
-        left = max(self._deadline - time.perf_counter(), 0.0)
+        left = max(self._deadline - clock(), 0.0)
         roots = Enumeration(drawn.plan, None, left, cancel=self._cancel, box=box, near=drawn.point)
         doubt = listed(map(str, model.unsupported), "; ")
         for root in roots:
             solution = Solution(drawn, root.box, doubt or root.reason)
             if root.isolated and self._seen.add(solution):
                 yield solution
-            if time.perf_counter() > self._deadline:
+            if clock() > self._deadline:
                 self.stop = Stop.TIMEOUT
                 return
         self.stop = roots.result().stop

@@ -180,6 +180,13 @@ class Drawing:
         """Whether this is the circle around a spline's pole, whose radius is a weight."""
         return curve.form is Form.CIRCLE and curve.geo in self.helpers
 
+    def weight_slots(self) -> Iterator[int]:
+        for curve in self.special_curves:
+            if curve.form is Form.SPLINE:
+                yield from curve.slots[2 * curve.pole_count :]
+            elif self.is_pole(curve):
+                yield curve.radius
+
     @cached_property
     def vertices(self) -> dict[tuple[int, int], str]:
         """FreeCAD's name for each point, by GeoId and position."""

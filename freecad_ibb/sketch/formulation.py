@@ -197,8 +197,8 @@ def _assumptions(scene: Scene, clauses: Sequence[Clause]) -> list[str]:
     step = 10.0 ** (math.floor(math.log10(scene.reach)) - 1)
     reach = math.floor(scene.reach / step) * step
     sentences = [
-        f"Shapes are sought within {reach:g} mm of the middle of the drawing, "
-        "without lines of zero length, zero radii or arcs whose ends meet."
+        f"Points are sought within {reach:g} mm of the drawing's middle, and radii up to that. "
+        "Shapes with a line of zero length, a zero radius or an arc whose ends meet do not count."
     ]
     if any(clause.rule.type == "Block" for clause in clauses):
         sentences.append("Blocked geometry stays where it is.")

@@ -62,6 +62,16 @@ def flat(*points: Any) -> list[float]:
     return [number for point in points for number in (point.x, point.y)]
 
 
+def copies(sketch: Any) -> list[Any]:
+    """Its geometry, with the flags and the identity that FreeCAD leaves off the copy of a point."""
+    geometry = sketch.Geometry
+    for copy, facade in zip(geometry, sketch.GeometryFacadeList, strict=True):
+        if _FORMS.get(copy.TypeId) is Form.POINT:
+            for extension in facade.getExtensions():
+                copy.setExtension(extension)
+    return list(geometry)
+
+
 def reshape(geometry: Any, curve: Curve, numbers: Sequence[float]) -> None:
     """Change FreeCAD's copy in place, since a new one would lose its identity and its flags."""
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import re
+from collections import defaultdict
 from typing import Any
 
 import FreeCAD
@@ -75,15 +76,24 @@ def _read_rule(index: int, constraint: Any, bound: dict[int | str, str]) -> Rule
 
 
 def _match_weights(curves: dict[int, Curve], numbers: list[float], rules: list[Rule]) -> None:
-    """A common factor of the weights changes no spline, and FreeCAD stores equal ones as 1."""
-    matched = set()
+    """Make a spline's weights and the radii of the circles around its poles agree in their unit.
+
+    A common factor changes no spline. FreeCAD stores equal weights as 1, and leaves the circles of
+    an old file at another size until it next solves.
+    """
+    poles: dict[int, list[tuple[Curve, int]]] = defaultdict(list)
     for rule in rules:
         circle, spline = curves.get(rule.first), curves.get(rule.second)
-        if rule.alignment != POLE or not circle or not spline or spline.geo in matched:
-            continue
-        is_sound = circle.form is Form.CIRCLE and spline.form is Form.SPLINE
-        if is_sound and 0 <= rule.alignment_index < spline.pole_count:
-            matched.add(spline.geo)
-            factor = numbers[circle.radius] / numbers[spline.weight(rule.alignment_index)]
-            for index in range(spline.pole_count):
-                numbers[spline.weight(index)] *= factor
+        if rule.alignment == POLE and circle and spline:
+            is_sound = circle.form is Form.CIRCLE and spline.form is Form.SPLINE
+            if is_sound and 0 <= rule.alignment_index < spline.pole_count:
+                poles[spline.geo].append((circle, spline.weight(rule.alignment_index)))
+    stated = {rule.first: rule.value for rule in rules if rule.type == "Weight" and rule.is_driving}
+    for geo, pairs in poles.items():
+        factor = numbers[pairs[0][0].radius] / numbers[pairs[0][1]]
+        if any(stated.get(circle.geo) == numbers[weight] for circle, weight in pairs):
+            for circle, _ in pairs:
+                numbers[circle.radius] /= factor or 1.0
+        else:
+            for index in range(curves[geo].pole_count):
+                numbers[curves[geo].weight(index)] *= factor

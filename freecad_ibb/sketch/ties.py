@@ -37,6 +37,7 @@ class Ties:
         self._leader = list(range(len(drawing.numbers)))
         self._fixed = {slot for geo in fixed for slot in drawing.curves[geo].slots}
         self._merges = 0
+        self._weights = {slot: abs(drawing.numbers[slot]) for slot in drawing.weight_slots()}
         self._merge_fixed(fixed)
         for fact, _ in self._facts:
             if isinstance(fact, Same):
@@ -93,7 +94,8 @@ class Ties:
         if first == second:
             return
         is_fixed = first in self._fixed, second in self._fixed
-        allowed = slack if all(is_fixed) else _MET * self._drawing.size
+        scale = self._weights.get(first, self._drawing.size)
+        allowed = slack if all(is_fixed) else _MET * scale
         if abs(self._drawing.numbers[first] - self._drawing.numbers[second]) < allowed:
             if is_fixed[1] > is_fixed[0] or (is_fixed[1] == is_fixed[0] and second < first):
                 first, second = second, first

@@ -15,7 +15,7 @@ from ibbsolver.analysis.evaluation import Evaluator
 from ..errors import Error
 from ..model import Dimension, Kind, Measure, Model
 from .drawing import Drawing
-from .geometry import reshape
+from .geometry import copies, reshape
 from .model import SketchModel
 from .outline import signature
 from .reading import read_drawing
@@ -106,7 +106,7 @@ def _has_same_definition(read: Drawing, present: Drawing) -> bool:
 
 
 def _reshaped(obj: Any, present: Drawing, numbers: list[float]) -> list[Any]:
-    geometry, least = obj.Geometry, _UNCHANGED * present.size
+    geometry, least = copies(obj), _UNCHANGED * present.size
     for curve in present.own_curves():
         if any(abs(numbers[slot] - present.numbers[slot]) > least for slot in curve.slots):
             try:

@@ -29,3 +29,12 @@ def test_malformed_sketch_names_its_constraint(shared):
         for row, sketch in corpus.sketches(shared, where=lambda row: row["solve"] == "-5")
     ]
     assert "(constraint 21) is malformed" in reason
+
+
+def test_real_jansen_leg_has_a_complete_list_of_shapes(shared):
+    results = [
+        ibb.solve(sketch, timeout=60)
+        for _, sketch in corpus.sketches(shared, where=lambda row: row["sketch"] == "Sketch_Leg")
+    ]
+    assert [each.complete for each in results] == [True]
+    assert len(results[0].solutions) >= 16 and all(s.certified for s in results[0].solutions)

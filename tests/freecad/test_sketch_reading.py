@@ -237,6 +237,18 @@ def test_line_crosses_a_spline_everywhere_that_it_does(doc):
     assert found == pytest.approx(sorted(each.X for each in crossings))
 
 
+def test_other_branch_of_a_hyperbola_does_not_count(doc):
+    b = Builder(doc)
+    curve = b.curve(Part.ArcOfHyperbola(Part.Hyperbola(Vector(), 4, 3), -1, 1))
+    point = b.point((-5, 2.25))
+    b.add("PointOnObject", point, START, curve), b.add("Block", curve)
+    b.add("DistanceY", point, START, 2.25)
+    sketch = b.done(solve=False)
+    (only,) = ibb.solve(sketch).solutions
+    assert only.point((point, START))[0].midpoint == pytest.approx(5)
+    assert worst_error(sketch) > 1
+
+
 def test_circle_touches_two_others_in_eight_ways(doc):
     b = Builder(doc)
     given = [b.circle((x, 0), radius) for x, radius in ((0, 2), (10, 3))]

@@ -2,9 +2,12 @@
 
 import dataclasses
 import math
+import random
 import threading
 
 import FreeCAD
+import numpy as np
+import Part
 import pytest
 
 import freecad_ibb as ibb
@@ -12,7 +15,7 @@ import generated
 import sketches
 from freecad_ibb import objects
 from freecad_ibb.analysis.solutions import solve_model
-from freecad_ibb.document.solution import keep
+from scrambling import scrambled_shapes
 from sketches import CENTRE, END, START, Builder, worst_error
 
 FRAMES = [{}, {"scale": 1e-3}, {"scale": 1e5}, {"shift": (1e4, -1e4)}]
@@ -161,6 +164,19 @@ def test_zero_distances_do_not_multiply_shapes(doc):
     shapes(b.done(solve=False), 1)
 
 
+def test_square_that_can_fold_flat_is_not_complete(doc):
+    b = Builder(doc)
+    sides, circle = b.polygon((5, 5), (-5, 5), (-5, -5), (5, -5)), b.circle((0, 0), 50**0.5)
+    for side in sides:
+        b.add("PointOnObject", side, END, circle)
+    for side in sides[1:]:
+        b.add("Equal", sides[0], side)
+    b.add("Coincident", circle, CENTRE, *b.origin), b.add("Horizontal", sides[0])
+    b.add("DistanceY", sides[3], 10)
+    result = ibb.solve(b.done(), timeout=2)
+    assert result.solutions[0].certified and not result.complete
+
+
 def test_collapsed_line_is_no_shape(doc):
     b = Builder(doc)
     line = b.line((0, 0), (10, 0))
@@ -190,6 +206,20 @@ def test_random_sketch_has_its_known_shape_among_its_solutions(doc, seed):
     assert sum(is_known(each) for each in again.solutions if each.certified) == 1
 
 
+def test_freecad_reaches_no_shape_that_a_complete_list_lacks(doc):
+    nearest = []
+    for seed in range(8):
+        sketch, _ = generated.random_sketch(doc, seed, steps=3)
+        result = ibb.solve(sketch, limit=None, timeout=60)
+        assert result.complete
+        known = np.array([result.model.signature(each.values) for each in result.solutions])
+        for shape in scrambled_shapes(sketch, random.Random(seed), 12):
+            distances = np.abs(known - shape).max(axis=1)
+            assert distances.min() < 1e-4 * result.model.size
+            nearest.append(distances.argmin())
+    assert len(set(nearest)) > 3
+
+
 def test_limit_timeout_and_cancel_leave_it_incomplete():
     leg = ibb.open_example("jansen_leg")
     assert len(shapes(leg, 32)) == 32
@@ -213,18 +243,19 @@ def test_looking_changes_nothing(doc):
 
 def test_apply_is_one_undo_step_and_keeps_everything(doc):
     sketch = sketches.triangle(doc)
-    sketch.addGeometry(sketch.Geometry[0].copy(), True)
+    sketch.addGeometry([sketch.Geometry[0].copy(), Part.Point(FreeCAD.Vector(3, 3))], True)
     sketch.setExpression("Constraints.d", "10 mm * 2")
     solid = doc.addObject("Part::Extrusion", "Solid")
     solid.Base, solid.Dir, solid.Solid = sketch, FreeCAD.Vector(0, 0, 1), True
     doc.recompute()
     constraints, before = [each.Content for each in sketch.Constraints], vertices(sketch)
-    undos = doc.UndoCount
+    undos, identities = doc.UndoCount, [each.Id for each in sketch.GeometryFacadeList]
     ibb.apply(sketch, ibb.solve(sketch).solutions[1])
     assert doc.UndoCount == undos + 1
     assert [each.Content for each in sketch.Constraints] == constraints
     assert len(sketch.ExpressionEngine) == 1
-    assert [sketch.getConstruction(geo) for geo in range(4)] == [False, False, False, True]
+    assert [sketch.getConstruction(geo) for geo in range(5)] == [False] * 3 + [True] * 2
+    assert [each.Id for each in sketch.GeometryFacadeList] == identities
     assert solid.Shape.BoundBox.YMin == pytest.approx(-math.sqrt(3500))
     assert worst_error(sketch) < 1e-9
     doc.undo()
@@ -238,7 +269,7 @@ def test_stale_solution_is_refused(doc):
         ibb.apply(other, solution)
     sketch.setDatum("d", FreeCAD.Units.Quantity("21 mm"))
     before, undos = vertices(sketch), doc.UndoCount
-    for action in (ibb.apply, keep):
+    for action in (ibb.apply, ibb.keep):
         with pytest.raises(ibb.Error, match="Solve it again"):
             action(sketch, solution)
     assert (vertices(sketch), doc.UndoCount) == (before, undos)
@@ -278,7 +309,7 @@ def test_bad_input_is_named(doc):
 def test_kept_solution_is_exact_and_knows_when_it_is_stale(tmp_path):
     sketch = ibb.open_example("triangle")
     document, down = sketch.Document, ibb.solve(sketch).solutions[1]
-    kept = keep(sketch, down)
+    kept = ibb.keep(sketch, down)
     assert document.UndoCount == 1
     ibb.apply(sketch, down)
     document.saveAs(str(tmp_path / "kept.FCStd"))

@@ -3,6 +3,8 @@
 import csv
 import itertools
 import random
+import re
+import zipfile
 
 import FreeCAD
 
@@ -17,6 +19,14 @@ def is_clean(row):
     return row["solve"] == "0"
 
 
+def can_open(path):
+    """FreeCAD 0.20 can crash on a document that was saved by 1.1 or later."""
+    if int(FreeCAD.Version()[0]) >= 1:
+        return True
+    with zipfile.ZipFile(path) as archive, archive.open("Document.xml") as text:
+        return re.search(rb'ProgramVersion="1\.[1-9]', text.read(1000)) is None
+
+
 def sketches(shared, sample=None, where=None, seed=1):
     """Yields (row, sketch). Each document is open only while its sketches are yielded.
 
@@ -24,6 +34,7 @@ def sketches(shared, sample=None, where=None, seed=1):
     """
     chosen = [row for row in rows(shared) if where is None or where(row)]
     files = sorted({row["file"] for row in chosen})
+    files = [name for name in files if can_open(shared / "corpus" / name)]
     if sample is not None:
         small = [name for name in files if (shared / "corpus" / name).stat().st_size < 300_000]
         files = random.Random(seed).sample(small, min(sample, len(small)))

@@ -1,6 +1,7 @@
 """Builds sketches for tests and benchmarks, among them small ones whose answers are known."""
 
 import cmath
+import contextlib
 import itertools
 import math
 
@@ -233,9 +234,10 @@ def arm(doc, **options):
 
 def worst_error(sketch):
     """FreeCAD's own largest residual, at the present geometry."""
-    errors = [
-        abs(sketch.calculateConstraintError(index))
-        for index, each in enumerate(sketch.Constraints)
-        if each.Driving and each.IsActive and each.Type != "Block"
-    ]
-    return max((error for error in errors if not math.isnan(error)), default=0.0)
+    errors = [0.0]
+    for index, each in enumerate(sketch.Constraints):
+        if each.Driving and each.IsActive and each.Type != "Block":
+            # It has none for a tangent at a knot.
+            with contextlib.suppress(FreeCAD.Base.FreeCADError):
+                errors.append(abs(sketch.calculateConstraintError(index)))
+    return max(error for error in errors if not math.isnan(error))
