@@ -4,6 +4,7 @@ Name the parts to run: corpus, shapes, scramble, growth. By default all run.
 """
 
 import collections
+import gc
 import random
 import statistics
 import sys
@@ -107,7 +108,8 @@ def growth():
 
 def measured(sketch):
     count, verdict = sketch.ConstraintCount, ibb.certify(sketch).verdict
-    ours = cpu_seconds(lambda: ibb.certify(sketch), warm_up=False)
+    # The young collection is the collector's share of the work, which comes after the call.
+    ours = cpu_seconds(lambda: (ibb.certify(sketch), gc.collect(0)), warm_up=False)
     tracemalloc.start()
     ibb.certify(sketch)
     memory = tracemalloc.get_traced_memory()[1]

@@ -17,6 +17,7 @@ from ibbsolver.model.system import Box, System, Values
 from ibbsolver.structure.decomposition import CHECK_TOLERANCE, decompose
 from ibbsolver.structure.plan import Plan
 
+from .. import collector
 from ..errors import Error
 from ..model import Bearing, Model, Source
 
@@ -160,6 +161,7 @@ class Drawn:
         return f"{names} cannot drive here, at a dead position" if names else ""
 
 
+@collector.paused()
 def at_drawn(
     model: Model,
     *,

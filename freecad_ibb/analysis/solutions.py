@@ -15,7 +15,7 @@ from ibbsolver.analysis.evaluation import Evaluator, point_box
 from ibbsolver.analysis.results import Stop
 from ibbsolver.kernel.jit import clock
 
-from .. import objects
+from .. import collector, objects
 from ..errors import Error
 from ..model import Model
 from .drawn import AS_DRAWN, Drawn, at_drawn, listed, shape_symbols
@@ -28,6 +28,7 @@ __all__ = ["Result", "Solution", "apply", "certify", "certify_model", "solve", "
 _SAME_SHAPE = 1e-7
 
 
+@collector.paused()
 def certify(obj: Any, *, drive: Iterable[int | str] | None = None) -> Solution:
     """The drawn shape, with a proof or the reason why there is none. It does not search."""
     return certify_model(_read(obj, drive))

@@ -8,6 +8,7 @@ Only `reading`, `external`, `geometry` and `writing` touch FreeCAD; the rest is 
 
 from typing import Any
 
+from .. import collector
 from .formulation import formulate
 from .model import SketchModel
 from .reading import read_drawing
@@ -16,5 +17,6 @@ from .writing import write
 __all__ = ["SketchModel", "read", "write"]
 
 
+@collector.paused()
 def read(obj: Any) -> SketchModel:
     return formulate(read_drawing(obj))
