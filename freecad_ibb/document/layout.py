@@ -10,6 +10,7 @@ from __future__ import annotations
 
 import bisect
 import collections
+import itertools
 import zlib
 from collections.abc import Hashable, Sequence
 from typing import Any, NamedTuple
@@ -93,23 +94,44 @@ def match_by_ids(old: Layout, new: Layout) -> Match:
 
 
 def match_without_ids(old: Layout, new: Layout) -> Match:
-    """Either no curve was deleted, or none has moved. If both may be so, they must agree."""
+    """Either no curve has moved, or none was deleted. If both may be so, they must agree.
+
+    If neither fits, only the leading curves that are as they were are known.
+    """
     unmoved = _pairs(_shapes(old), _shapes(new)) if all(c.shape for c in old.curves) else {}
-    by_shape = _match(old, new, unmoved)
-    by_shape = by_shape._replace(ties=_unchanged(old, new, by_shape.ties))
+    in_place = _match_in_place(old, new)
+    if in_place is not None and (
+        not _moved(unmoved) or _shapes(new)[: len(old.curves)] == _shapes(old)
+    ):
+        return in_place
+    by_shape = _match(old, new, _in_order(unmoved))
+    is_unchanged = by_shape.ties == _unchanged(old, new, by_shape.ties)
+    if is_unchanged and _lead(_in_order(unmoved)) and _lead(by_shape.ties):
+        if in_place is None:
+            return by_shape
+        return Match(*map(_agreed, by_shape, in_place))
+    leading = itertools.takewhile(lambda index: unmoved.get(index) == index, itertools.count())
+    found = _match(old, new, {index: index for index in leading})
+    return found._replace(ties=_unchanged(old, new, found.ties))
+
+
+def _match_in_place(old: Layout, new: Layout) -> Match | None:
+    """None if a curve may have been deleted. Then the last place would have a new tenant."""
     if _types(new)[: len(old.curves)] != _types(old):
-        return by_shape
-    in_place = _match(old, new, _kept_in_place(old))
-    if _shapes(new)[: len(old.curves)] == _shapes(old):
-        return in_place
-    if len(in_place.ties) == len(old.ties) and not _moved(unmoved):
-        return in_place
-    # Curves have moved, and some constraints are gone or some shapes have changed places.
-    in_place = in_place._replace(ties=_unchanged(old, new, in_place.ties))
-    return Match(
-        _agreed(in_place.curves, by_shape.curves) if _moved(unmoved) else in_place.curves,
-        _agreed(in_place.ties, by_shape.ties) if _moved(unmoved) else in_place.ties,
-    )
+        return None
+    found, last = _match(old, new, _kept_in_place(old)), len(old.curves) - 1
+    if last < 0 or len(found.ties) == len(old.ties):
+        return found
+    if old.curves[last].shape == new.curves[last].shape and _lead(found.ties):
+        return found
+    own = [index for index, tie in enumerate(old.ties) if last in tie.curves]
+    is_kept = own and all(index in found.ties for index in own) and _lead(found.ties)
+    return found._replace(ties=_unchanged(old, new, found.ties)) if is_kept else None
+
+
+def _lead(found: Renumbering) -> bool:
+    """Whether the survivors come before all newcomers, as they must."""
+    return sorted(found.values()) == list(range(len(found)))
 
 
 def _match(old: Layout, new: Layout, own_curves: Renumbering) -> Match:

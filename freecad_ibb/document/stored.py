@@ -80,7 +80,7 @@ class Stored:
         obj = self._obj
         try:
             is_gone = obj.Name is None or obj.Document.getObject(obj.Name) is not obj
-        except (ReferenceError, AttributeError, TypeError):
+        except (ReferenceError, RuntimeError, AttributeError, TypeError):
             is_gone = True
         if is_gone:
             raise Error(f"The {self.KIND.lower()} has been deleted, or its document closed.")

@@ -133,3 +133,30 @@ def test_the_dark_theme():
         screen.screenshot("tolerances-dark")
         assert panel.results.tree.topLevelItem(0).foreground(3).color().lightness() > 128
         panel.close()
+
+
+def test_the_study_shows_its_state_and_opens_on_a_double_click(doc):
+    study = ibb.study(sketches.triangle(doc))
+    study.watch("d")
+    study.analyse(0)
+    view = study.obj.ViewObject
+    assert view.Proxy.getIcon().endswith("tolerances.svg")
+    study.set_tolerance("d", 1)
+    assert view.Proxy.getIcon().endswith("out-of-date.svg")
+    view.Proxy.doubleClicked(view)
+    assert cells(screen.settle().dimensions)["d"][1] == "±1.0"
+
+
+@pytest.mark.freecad1
+def test_an_assembly(doc):
+    import assemblies
+
+    assembly = assemblies.crank_slider(doc)
+    panel = opened(assembly)
+    type_in(panel.dimensions, "Pin.X1", 2, "±0.1")
+    screen.select(doc.Input, doc.Wrist)
+    panel.add.click()
+    (finding,) = screen.settle().analysis.findings
+    screen.screenshot("tolerances-assembly")
+    assert finding.nominal == pytest.approx(60.552215, abs=1e-5)
+    assert not panel.overlay.is_empty

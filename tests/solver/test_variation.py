@@ -10,6 +10,7 @@ import pytest
 from ibbsolver import Error, System, acos, cos, sin, sqrt
 from ibbsolver.analysis.certificate import polish
 from ibbsolver.analysis.closure import Cause
+from ibbsolver.analysis.curvature import _box_maximum
 from ibbsolver.analysis.gradient import enclose_gradients
 from ibbsolver.analysis.tube import tube
 from ibbsolver.analysis.variation import Outcome, Variation
@@ -81,6 +82,34 @@ def test_it_stays_on_the_drawn_branch_far_from_the_drawing(apex, bases):
     spread = variation(system, guess, system["y"]).enclose({0: bases})
     assert spread.trouble is None
     assert_tight(spread.extents[0], *sorted(apex * math.sqrt(3600 - d**2 / 4) for d in bases))
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_effects_that_are_all_of_second_order(seed):
+    """The span of a straight chain whose joints bend: greatest as drawn, least at corners."""
+    lengths = np.random.default_rng(seed).uniform(5, 20, 8)
+    system = System()
+    bends = [system.parameter(f"bend{k}", 0) for k in range(7)]
+    turns = list(itertools.accumulate(bends, initial=system.constant(0)))
+    x, y, span = (system.variable(name, scale=100) for name in ("x", "y", "span"))
+    system.add(x == sum(length * cos(turn) for length, turn in zip(lengths, turns, strict=True)))
+    system.add(y == sum(length * sin(turn) for length, turn in zip(lengths, turns, strict=True)))
+    system.add(span**2 == x**2 + y**2)
+    found = variation(system, {"x": 100, "y": 0, "span": 100}, span)
+    spread = found.enclose(dict.fromkeys(range(7), (-0.005, 0.005)))
+    curled = abs(lengths @ np.exp(0.005j * np.arange(8)))
+    assert_tight(spread.extents[0], curled, lengths.sum(), share=5e-3)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_the_bound_of_a_quadratic_holds_on_its_box(seed):
+    random = np.random.default_rng(seed)
+    linear, half = random.normal(size=4) * (seed % 3), random.normal(size=(4, 4))
+    square = half + half.T if seed % 2 else -half @ half.T
+    bound, best = _box_maximum(linear, square)
+    places = np.vstack([best, random.uniform(-1.5, 1.5, (4000, 4)).clip(-1, 1)])
+    values = places @ linear + 0.5 * ((places @ square) * places).sum(axis=1)
+    assert values.max() <= bound <= (math.inf if seed % 2 else values.max() + 0.2)
 
 
 def test_a_fold_is_found_and_nothing_is_proved_across_it():

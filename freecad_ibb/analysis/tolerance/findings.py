@@ -21,6 +21,9 @@ if TYPE_CHECKING:
     from .statistics import Statistics
 
 
+_NEGLIGIBLE = 1e-6  # mm or degrees
+
+
 class Verdict(enum.StrEnum):
     """From the best to the worst."""
 
@@ -96,7 +99,7 @@ class Finding:
         if attained is None or not math.isfinite(self.worst_case.width):
             return math.inf
         surplus = self.worst_case.width - attained.width
-        if surplus <= 1e-9 * max(abs(self.nominal), 1.0):
+        if surplus <= _NEGLIGIBLE:
             return 0.0
         return surplus / attained.width if attained.width else math.inf
 

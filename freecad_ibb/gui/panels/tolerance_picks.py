@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import contextlib
 from collections.abc import Iterator
 from typing import Any
 
@@ -12,6 +11,7 @@ import numpy as np
 from ibbsolver.analysis.evaluation import Evaluator
 
 from ...analysis.tolerance.formula import quoted
+from ...assembly.picks import picked_points
 from ...errors import Error
 from ...model import Model
 from ..qt import tr
@@ -57,16 +57,6 @@ def _positions(shape: Any) -> list[Any]:
 
 
 def _part_points(model: Model) -> Iterator[str]:
-    labels = {element.name: element.label for element in model.elements}
     for chosen in FreeCADGui.Selection.getSelectionEx("", _UNRESOLVED):
         for path in chosen.SubElementNames or [""]:
-            *owners, element = f"{chosen.ObjectName}.{path}".split(".")
-            keys = [f"{each}.{element}" for each in owners if element and each in labels]
-            yield _first_point(model, keys or owners[-1:])
-
-
-def _first_point(model: Model, keys: list[str]) -> str:
-    for key in keys[:0:-1]:
-        with contextlib.suppress(Error):
-            return model.point(key).label
-    return model.point(keys[0]).label
+            yield from (point.label for point in picked_points(model, chosen.Object, path))

@@ -22,6 +22,7 @@ from .evaluation import Evaluator, point_box
 from .tube import Tube, tube
 
 _DEEPEST_CUT = 48
+_TINY_SHARE = 2.0**-10
 _NOTABLE_BEND = 0.05
 
 
@@ -152,6 +153,7 @@ class Prover:
         Unless it is cancelled, the box is tried as one cell however little time is left.
         """
         cells: list[Cell] = []
+        widths = upper - lower
 
         def fill(lower: Floats, upper: Floats, foothold: Foothold, depth: int) -> None:
             if budget.cancel.is_set() or (depth and (budget.is_spent or len(cells) >= most_cells)):
@@ -160,9 +162,13 @@ class Prover:
             if cell.is_proved:
                 cells.append(cell)
                 return
-            if depth == _DEEPEST_CUT or not len(cell.wide):
+            if not len(cell.wide):
                 raise Stuck(cell, foothold)
             cut = cell.weightiest_input()
+            if depth == _DEEPEST_CUT:
+                # Among many inputs, so many cuts may still leave a large cell.
+                is_tiny = upper[cut] - lower[cut] <= _TINY_SHARE * widths[cut]
+                raise Stuck(cell, foothold) if is_tiny else Exhausted
             near, far = halves(lower, upper, cut)
             crossing = foothold.inputs.copy()
             crossing[cut] = far[0][cut]

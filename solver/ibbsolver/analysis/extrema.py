@@ -6,22 +6,28 @@ inputs are ever cut. So a stack of n tolerances takes a few cells, not 2^n.
 
 from __future__ import annotations
 
+import functools
 import heapq
 import itertools
 import math
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from ..errors import Error
 from ..kernel.layout import Floats
 from .budget import Budget
 from .cover import Cell, Prover, halves
+from .curvature import Curvature
 from .gradient import enclose_gradients
 
 _FREE_STEPS = 3  # these are taken even if the bound is good enough: they mostly make it exact
+_PLAIN_CUTS = 3  # then the quadratic model is worth what it costs to set up
 _MOST_STEPS = 2000
-_PATIENCE = 48  # so many steps must close a fifth of the gap
+_PATIENCE = 96  # so many steps must close a fifth of the gap
+_CONCESSION = 4  # of accuracy, after that many
+_NEGLIGIBLE = 1e-9  # a gap, relative to the scale, that is small enough whatever the width
 ROUNDING = 1e-12  # of the unknown's scale
 
 
@@ -52,15 +58,23 @@ class _Entry(NamedTuple):
     lower: Floats
     upper: Floats
     cell: Cell  # a proved cell that is, or holds, this box
+    slopes: Floats | None = None  # once they have been sharpened
 
 
 class _Side:
     """Seeks the maximum of `sign` times the unknown."""
 
     def __init__(
-        self, prover: Prover, symbol: int, sign: int, cells: Sequence[Cell], home: Floats
+        self,
+        prover: Prover,
+        symbol: int,
+        sign: int,
+        cells: Sequence[Cell],
+        home: Floats,
+        curvature: Callable[[], Curvature | None],
     ) -> None:
         self._prover, self._symbol, self._sign, self._home = prover, symbol, sign, home
+        self._curvature, self._cuts = curvature, 0
         self._serials = itertools.count()
         self._queue: list[_Entry] = []
         self._settled = -math.inf  # the bound of boxes that cannot be refined
@@ -85,7 +99,8 @@ class _Side:
         for step in range(_MOST_STEPS):
             gap = self.bound - self.attained
             is_decided = self.bound <= limit or self.attained > limit + noise
-            is_enough = gap <= slack and is_decided and (step >= _FREE_STEPS or slack == math.inf)
+            is_near = gap <= slack * (1 if step < _PATIENCE else _CONCESSION)
+            is_enough = is_near and is_decided and (step >= _FREE_STEPS or slack == math.inf)
             if is_enough or gap <= noise or self._settled >= self.bound or budget.is_spent:
                 return
             if step % _PATIENCE == 0:
@@ -99,12 +114,16 @@ class _Side:
         if (lower == upper).all():
             self._settled = max(self._settled, bound)
             return
-        slopes = enclose_gradients(cell.tube, [self._symbol], cell.symbols.tolist())[0]
+        slopes = entry.slopes
+        if slopes is None:
+            slopes = enclose_gradients(cell.tube, [self._symbol], cell.symbols.tolist())[0]
         rises, falls = slopes[:, 0] >= 0.0, slopes[:, 1] <= 0.0
         if self._sign < 0:
             rises, falls = falls, rises
         if ((rises | falls) & (lower < upper)).any():
             boxes = [(np.where(rises, upper, lower), np.where(falls & ~rises, lower, upper))]
+        elif entry.slopes is None and self._sharpen(entry, slopes):
+            return
         else:
             boxes = list(halves(lower, upper, self._cut(entry, slopes)))
         for low, high in boxes:
@@ -112,6 +131,23 @@ class _Side:
             self._push(low, high, part if part.is_proved else cell, bound)
             if part.is_proved and self._range(part)[1] > self.attained:
                 self._sample(part)
+
+    def _sharpen(self, entry: _Entry, slopes: Floats) -> bool:
+        """Before a cell is cut, queue it again with the bound and slopes of a quadratic model."""
+        self._cuts += 1
+        if self._cuts <= _PLAIN_CUTS or entry.lower is not entry.cell.lower:
+            return False
+        curvature = self._curvature()
+        model = None if curvature is None else curvature.maximum(entry.cell, self._sign)
+        if model is None or not math.isfinite(model.bound):
+            return False
+        least = np.maximum(slopes[:, 0], model.slopes[:, 0])
+        slopes = np.column_stack([least, np.minimum(slopes[:, 1], model.slopes[:, 1])])
+        priority = max(entry.priority, -model.bound)
+        heapq.heappush(self._queue, entry._replace(priority=priority, slopes=slopes))
+        if model.bound > self.attained:
+            self._try(entry.cell, model.summit)
+        return True
 
     def _cut(self, entry: _Entry, slopes: Floats) -> int:
         """The input whose effect is least certain."""
@@ -133,7 +169,9 @@ class _Side:
         pulls = self._sign * cell.weights(self._symbol)
         is_idle = np.abs(pulls) <= 1e-12 * np.abs(pulls).max(initial=0.0)
         corner = np.where(is_idle, self._home, np.where(pulls > 0.0, cell.upper, cell.lower))
-        corner = np.clip(corner, cell.lower, cell.upper)
+        self._try(cell, np.clip(corner, cell.lower, cell.upper))
+
+    def _try(self, cell: Cell, corner: Floats) -> None:
         inputs = np.clip(corner, *self._allowed)
         hull = np.minimum(corner, inputs), np.maximum(corner, inputs)
         point = self._prover.prove(*hull, cell.foothold(corner))
@@ -159,9 +197,18 @@ def extent(
 ) -> Extent:
     """Each bound comes within `accuracy` times the width of a value attained, if it can, and
     closer where that decides a limit."""
-    down, up = (_Side(prover, symbol, sign, cells, home) for sign in (-1, 1))
-    noise = ROUNDING * prover.plan.system.symbols[symbol].scale
+
+    @functools.cache
+    def curvature() -> Curvature | None:
+        try:
+            return Curvature(prover, symbol)
+        except Error:
+            return None
+
+    down, up = (_Side(prover, symbol, sign, cells, home, curvature) for sign in (-1, 1))
+    scale = prover.plan.system.symbols[symbol].scale
     for side, limit in ((down, -limits[0]), (up, limits[1])):
         width = max(up.attained + down.attained, 0.0)
-        side.refine(accuracy * width if accuracy < math.inf else accuracy, limit, noise, budget)
+        slack = accuracy * width + _NEGLIGIBLE * scale if accuracy < math.inf else accuracy
+        side.refine(slack, limit, ROUNDING * scale, budget)
     return Extent(-down.bound, up.bound, down.witness, up.witness)

@@ -25,7 +25,8 @@ from ..structure.plan import Block, Plan
 from . import closure
 from .budget import Budget
 from .closure import Cause, Trouble
-from .cover import Cell, Exhausted, Prover, Stuck
+from .cover import Cell, Exhausted, Foothold, Prover, Stuck
+from .evaluation import point_box
 from .extrema import ROUNDING, Extent, Witness, extent, witness
 from .sensitivity import slopes_at
 
@@ -181,7 +182,7 @@ class Variation:
         prover, lower, upper = self.prover(self.shape, ranges)
         start = prover.at_drawn()
         if not start.is_proved:
-            trouble = closure.trouble_at(start, start.foothold(start.lower))
+            trouble = closure.trouble_at(start, Foothold(start.lower, point_box(self.point)))
             return _Survey(prover, None, lower, upper, trouble)
         if not ((lower <= start.lower) & (start.lower <= upper)).all():
             start, blocked = closure.walk(prover, start, np.clip(start.lower, lower, upper), budget)
@@ -215,7 +216,8 @@ class Variation:
         shape = closure.without_conditions(self.shape)
         inner = Variation(shape, start.tube.point, [each.expression for each in conditions])
         prover = Prover(inner.shape, inner.point, start.symbols)
-        regular = _Survey(prover, prover.at_drawn(), survey.lower, survey.upper, None)
+        origin = prover.at_drawn()
+        regular = survey._replace(prover=prover, start=origin if origin.is_proved else None)
         decision = inner._decide(regular, [(each.lower, each.upper) for each in conditions], budget)
         if decision.measure is None:
             return None
@@ -294,6 +296,8 @@ class Variation:
 def _continued(prover: Prover, start: Cell) -> Cell:
     """The point `start` of the shape, in a plan with a measure that the shape does not have."""
     cell = prover.at_drawn()
+    if not cell.is_proved:
+        return cell
     shared = [unknown for unknown in prover.plan.block_of if unknown in start.tube.plan.block_of]
     box = cell.tube.box.copy()
     box[shared] = start.tube.box[shared]
