@@ -31,7 +31,7 @@ _SAME_SHAPE = 1e-7
 @collector.paused()
 def certify(obj: Any, *, drive: Iterable[int | str] | None = None) -> Solution:
     """The drawn shape, with a proof or the reason why there is none. It does not search."""
-    return certify_model(_read(obj, drive))
+    return certify_model(read_for_solving(obj, drive, use_limits=False))
 
 
 def solve(
@@ -41,15 +41,17 @@ def solve(
     *,
     drive: Iterable[int | str] | None = None,
     inputs: Iterable[str] = (),
+    use_limits: bool = True,
     cancel: threading.Event | None = None,
 ) -> Result:
     """Every shape that the constraints allow, the drawn one first.
 
     Free degrees of freedom keep their drawn values. To choose which, `drive` names joints of an
-    assembly, and `inputs` coordinates such as "Vertex2.x".
+    assembly, and `inputs` coordinates such as "Vertex2.x". With `use_limits`, shapes that break a
+    limit of the object's study are left out.
     """
     check_limits(limit, timeout)
-    model = read_for_solving(obj, drive)
+    model = read_for_solving(obj, drive, use_limits=use_limits)
     symbols = [model.system.index(name) for name in _as_list(inputs)]
     return solve_model(model, limit, timeout, cancel, inputs=symbols)
 
@@ -67,14 +69,14 @@ def apply(obj: Any, solution: Solution) -> None:
         objects.write(obj, solution.model, solution.values)
 
 
-def read_for_solving(obj: Any, drive: Iterable[int | str] | None = None) -> Model:
-    """The Model whose solutions `solve` lists: with the limits of the object's study."""
-    return with_limits(obj, _read(obj, drive))
-
-
-def _read(obj: Any, drive: Iterable[int | str] | None) -> Model:
+def read_for_solving(
+    obj: Any, drive: Iterable[int | str] | None = None, *, use_limits: bool = True
+) -> Model:
+    """The Model whose solutions `solve` lists."""
     model = objects.read(obj)
-    return model if drive is None else model.varying(_as_list(drive))
+    if drive is not None:
+        model = model.varying(_as_list(drive))
+    return with_limits(obj, model) if use_limits else model
 
 
 def certify_model(model: Model) -> Solution:

@@ -234,6 +234,24 @@ def test_limit_timeout_and_cancel_leave_it_incomplete():
     assert "time" in ibb.solve(chain, limit=None, timeout=0.05).reason
 
 
+def test_limits_of_the_study_can_be_ignored(doc):
+    sketch = sketches.crossing_circles(doc)
+    ibb.study(sketch).watch("y", limits=(-5, 0))
+    assert [each["y"].midpoint for each in ibb.solve(sketch).solutions] == pytest.approx([-3])
+    assert len(ibb.solve(sketch, use_limits=False).solutions) == 2
+    assert ibb.certify(sketch).certified
+
+
+@pytest.mark.freecad1
+def test_pose_of_an_assembly_can_be_kept(doc):
+    import assemblies
+
+    linkage = assemblies.four_bar(doc)
+    other = ibb.solve(linkage).solutions[1]
+    kept = ibb.keep(linkage, other)
+    assert kept.Output[1] == other["Output"].midpoint and not kept.OutOfDate
+
+
 def test_looking_changes_nothing(doc):
     sketch = sketches.four_bar(doc)
     content, undos = sketch.Content, doc.UndoCount
