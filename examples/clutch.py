@@ -44,16 +44,15 @@ def draw(sketch):
     angle = math.atan2(centre.x, centre.y)
     for name, is_driving, constraint in (
         ("", True, Constraint("Coincident", ring, CENTRE, *ORIGIN)),
-        ("", True, Constraint("Horizontal", flat)),
+        ("", True, Constraint("Symmetric", flat, START, flat, END, Y_AXIS)),
         ("", True, Constraint("Tangent", flat, roller)),
         ("", True, Constraint("Tangent", ring, roller)),
         ("", True, Constraint("Coincident", spoke, START, *ORIGIN)),
         ("", True, Constraint("Coincident", spoke, END, roller, CENTRE)),
-        ("", True, Constraint("DistanceX", flat, START, -25.0)),
-        ("", True, Constraint("DistanceX", flat, END, 25.0)),
         ("hub", True, Constraint("DistanceY", *ORIGIN, flat, START, HUB)),
         ("roller", True, Constraint("Radius", roller, ROLLER)),
         ("ring", True, Constraint("Radius", ring, RING)),
+        ("flat", True, Constraint("DistanceX", flat, START, flat, END, 50.0)),
         ("angle", False, Constraint("Angle", spoke, START, Y_AXIS, START, angle)),
         ("offset", False, Constraint("DistanceX", *ORIGIN, roller, CENTRE, centre.x)),
     ):

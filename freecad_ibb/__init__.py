@@ -31,7 +31,7 @@ _EXPORTS = {
     ".analysis.maps": ("Map",),
     ".export.maps": ("export_map",),
     ".assembly.drivers": ("set_drivers", "drivers"),
-    ".document.study": ("study", "Study"),
+    ".document.studying": ("study", "Study"),
     "ibbsolver.model.nominal": ("NominalInterval",),
 }
 _MODULES = {name: module for module, names in _EXPORTS.items() for name in names}

@@ -7,7 +7,7 @@ import itertools
 import math
 import re
 import unicodedata
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from typing import Any
 
 from ..analysis.specification import Specification, Toleranced, Watched
@@ -26,9 +26,22 @@ LONGEST_NAME = 4000
 _DEEPEST_REFERENCE = 20
 
 
-def specification(study: Stored, model: Model) -> Specification:
-    model = _with_symbols(study, model)
+def specification(study: Stored, model: Model, with_tolerances: bool = True) -> Specification:
     problems: list[str] = []
+    try:
+        model = with_symbols(study, model, with_tolerances)
+    except Error as error:
+        problems.append(f"The tolerances are left out: {error}")
+        model, with_tolerances = with_symbols(study, model, False), False
+    tolerances = _tolerances(study, model, problems) if with_tolerances else []
+    results, reader = [], _ResultReader(study, model)
+    for name in reader.entries:
+        with _noting(problems, f"The result {name} is left out: "):
+            results.append(reader.watched(name))
+    return Specification(model, tuple(tolerances), tuple(results), tuple(problems))
+
+
+def _tolerances(study: Stored, model: Model, problems: list[str]) -> list[Toleranced]:
     tolerances: dict[int | str, Toleranced | None] = {}
     for dimension, entry in by_dimension(study, TOLERANCE, model):
         if dimension is None:
@@ -44,27 +57,22 @@ def specification(study: Stored, model: Model) -> Specification:
         for dimension in (each for each in model.dimensions if each.key not in tolerances):
             with _noting(problems):
                 tolerances[dimension.key] = notation.apply_general(general, dimension, model)
-    results, reader = [], _ResultReader(study, model)
-    for name in reader.entries:
-        with _noting(problems, f"The result {name} is left out: "):
-            results.append(reader.watched(name))
-    ordered = filter(None, (tolerances.get(each.key) for each in model.dimensions))
-    return Specification(model, tuple(ordered), tuple(results), tuple(problems))
+    return list(filter(None, (tolerances.get(each.key) for each in model.dimensions)))
 
 
 @contextlib.contextmanager
-def _noting(problems: list[str], prefix: str = "") -> Any:
+def _noting(problems: list[str], prefix: str = "") -> Iterator[None]:
     try:
         yield
     except Error as error:
         problems.append(f"{prefix}{error}")
 
 
-def _with_symbols(study: Stored, model: Model) -> Model:
+def with_symbols(study: Stored, model: Model, with_tolerances: bool = True) -> Model:
     """The Model in which every dimension that the study names is a parameter."""
     if not model.latent:
         return model
-    tokens = [entry["token"] for entry in _intervals(study) if entry["kind"] == TOLERANCE]
+    tokens = [e["token"] for e in _intervals(study) if with_tolerances and e["kind"] == TOLERANCE]
     tokens += [token for entry in _results(study) for token in entry["names"].values()]
     parts = study.anchored(model)
     keys = [part.key for token in tokens if isinstance(part := parts.get(token), Dimension)]
@@ -158,7 +166,7 @@ def show_tolerances(study: Stored, model: Model) -> None:
 
 
 def drop_lost(study: Stored, model: Model) -> None:
-    parts, reader = study.anchored(model), _ResultReader(study, _with_symbols(study, model))
+    parts, reader = study.anchored(model), _ResultReader(study, with_symbols(study, model, False))
     intervals = [e for e in _intervals(study) if isinstance(parts.get(e["token"]), Dimension)]
     results = []
     for name, entry in reader.entries.items():
@@ -211,7 +219,7 @@ class _ResultReader:
 
 
 def result(study: Stored, model: Model, name: str) -> Watched:
-    return _ResultReader(study, _with_symbols(study, model)).watched(name)
+    return _ResultReader(study, with_symbols(study, model, False)).watched(name)
 
 
 def put_results(study: Stored, model: Model, what: int | str, name: str | None) -> list[str]:

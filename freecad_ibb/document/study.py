@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import threading
 from collections.abc import Iterable
@@ -28,8 +29,6 @@ _SECONDS_IN_A_RECOMPUTE = 1.0
 def study(obj: Any) -> Study:
     """The study of a sketch or an assembly, made on first use."""
     if not objects.is_supported(obj):
-        if isinstance(obj, Study):
-            return obj
         if _is_stored(obj):
             return Study(obj)
         objects.read(obj)  # raises the reason
@@ -44,7 +43,7 @@ def study(obj: Any) -> Study:
 def _is_stored(obj: Any) -> bool:
     try:
         return hasattr(obj, KIND_PROPERTY)
-    except ReferenceError:
+    except (ReferenceError, RuntimeError):
         return False
 
 
@@ -52,21 +51,28 @@ def find_study(obj: Any) -> Study | None:
     return next(iter(Study.all_of(obj)), None)
 
 
-def specification_of(obj: Any, model: Model) -> Specification:
-    """What the object's study asks, if it has one. Use the Model in the answer from here on."""
+def specification_of(obj: Any, model: Model, *, tolerances: bool = True) -> Specification:
+    """What the object's study asks, if it has one. Use the Model in the answer from here on.
+
+    A tolerance on a joint makes it drive, so leave the `tolerances` out where only limits count.
+    """
     found = find_study(obj)
-    return Specification(model) if found is None else found.specification(model)
+    return (
+        Specification(model) if found is None else entries.specification(found, model, tolerances)
+    )
 
 
 class Study(Stored, ranging.RangeMethods):
-    """Get it with `study`. Each change is one undo step; lengths are mm and angles degrees."""
+    """What the workbench's own code holds. studying.py shows users a part of it."""
 
     KIND = "Study"
     VERSION = 1
     VIEW = "freecad_ibb.gui.stored_view.StudyView"
 
     def __repr__(self) -> str:
-        return f"<{self._obj.Label}>"
+        with contextlib.suppress(Error):
+            return f"<{self.obj.Label}>"
+        return "<unreadable study>"
 
     # Tolerances
 
@@ -79,6 +85,8 @@ class Study(Stored, ranging.RangeMethods):
             notation.apply(text, found)
         with objects.undo_step(self.obj.Document, "Set tolerance"):
             entries.put_tolerance(self, model, found, text)
+            if text is not None:
+                entries.with_symbols(self, model)  # refuses more driving joints than freedoms
             self._edited(model)
 
     def set_general_tolerance(self, tolerance: Any) -> None:

@@ -5,8 +5,11 @@ from __future__ import annotations
 from typing import Any, ClassVar
 
 import FreeCADGui
+from pivy import coin
 
 from .. import addon
+
+_MODE = "Default"
 
 
 class StoredView:
@@ -20,6 +23,14 @@ class StoredView:
 
     def attach(self, view: Any) -> None:
         self.view = view
+        # Without a display mode the tree shows it greyed out, as if it were hidden.
+        view.addDisplayMode(coin.SoGroup(), _MODE)
+
+    def getDisplayModes(self, _view: Any) -> list[str]:
+        return [_MODE]
+
+    def getDefaultDisplayMode(self) -> str:
+        return _MODE
 
     def getIcon(self) -> str:
         obj = getattr(getattr(self, "view", None), "Object", None)

@@ -13,6 +13,7 @@ import freecad_ibb as ibb
 import sketches
 import stacks
 from freecad_ibb.document import revival, stored
+from freecad_ibb.document.study import find_study
 
 
 def reopened(document, path, change=None):
@@ -57,7 +58,7 @@ def elsewhere(document, path, edit):
 
 def toleranced(document):
     """The index of each toleranced constraint, by the text of its tolerance."""
-    found = ibb.study(document.Sketch).specification()
+    found = find_study(document.Sketch).specification()
     return {each.text: each.dimension.key for each in found.tolerances}
 
 
@@ -128,7 +129,7 @@ def test_results_are_marked_after_a_change_and_after_its_undoing(doc):
     study.set_tolerance("d", 5)
     assert study.obj.OutOfDate and study.obj.Verdict.startswith("Out of date")
     with pytest.raises(ibb.Error, match="has changed"):
-        study.keep(old)
+        find_study(study.subject).keep(old)
     study.analyse(0)
     assert not study.obj.OutOfDate
     doc.undo()

@@ -64,3 +64,21 @@ def test_a_tolerance_stays_with_its_joint(doc, assemblies, tmp_path):
     assert list(study.analyse(0)["it"].worst_case) == pytest.approx(list(before))
     doc.removeObject("Pin")
     assert "has been deleted" in study.problems[0]
+
+
+def test_watching_a_joint_does_not_make_it_drive(doc, assemblies):
+    study = ibb.study(assemblies.four_bar(doc))
+    study.set_tolerance("Input", "±1")
+    for joint in ("Pin", "Knee", "Output"):
+        study.watch(joint)
+    analysis = study.analyse(0)
+    assert not analysis.problems
+    assert all(each.attained.width > 0.1 and each.excess < 1e-3 for each in analysis.findings)
+
+
+def test_more_toleranced_joints_than_freedoms_are_refused(doc, assemblies):
+    study = ibb.study(assemblies.four_bar(doc))
+    study.set_tolerance("Input", "±1")
+    with pytest.raises(ibb.Error, match="Output"):
+        study.set_tolerance("Output", "±1")
+    assert (list(study.tolerances), study.problems) == (["Input"], [])

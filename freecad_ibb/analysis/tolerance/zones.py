@@ -80,14 +80,10 @@ def _outlines(cell: Cell, symbols: list[int], is_planar: bool) -> list[Polyline]
     remainders = cell.tube.remainders[symbols]
     centre = remainders.mean(axis=1)
     generators = np.vstack([cell.tube.weights[symbols].T, np.diag(remainders[:, 1] - centre)])
-    planes = [(0, 1)] if is_planar else itertools.combinations(range(3), 2)
-    outlines = []
-    for axes in map(list, planes):
-        corners = _zonogon(generators[:, axes])
-        outline = np.tile(centre, (len(corners), 1))
-        outline[:, axes] += corners
-        outlines.append(outline)
-    return outlines
+    # In space, the zone's own main axes, so that a flat or a thin one looks it.
+    axes = np.eye(3)[:2] if is_planar else np.linalg.svd(generators, full_matrices=False)[2]
+    planes = map(np.array, itertools.combinations(axes, 2))
+    return [centre + _zonogon(generators @ plane.T) @ plane for plane in planes]
 
 
 def _zonogon(generators: Floats) -> Floats:

@@ -80,7 +80,7 @@ class DimensionTable(EditableTable):
     TOLERANCE = 2
 
     def __init__(self, on_edit: Callable[[Dimension, str], object]) -> None:
-        headings = tr("Dimension"), tr("Value"), tr("Tolerance"), tr("Range")
+        headings = tr("Dimension"), tr("Value"), tr("Tolerance"), tr("From … to")
         super().__init__(
             headings, [self.TOLERANCE], 7, lambda row, _, text: on_edit(self.dimensions[row], text)
         )

@@ -40,6 +40,7 @@ class TolerancesPanel(Panel):
         self.specification: Specification = specification_of(obj, self.model)
         self.analysis: Analysis | None = None
         self.zones: list[Zone] = []
+        self._listed: list[Dimension] = []
         self._has_edited = False  # only then are results stored: looking changes nothing
         self._is_magnified_by_hand = False
 
@@ -80,7 +81,7 @@ class TolerancesPanel(Panel):
 
     def _watch_row(self) -> Any:
         self.formula = QtWidgets.QLineEdit()
-        self.formula.setPlaceholderText(tr("Formula or selection"))
+        self.formula.setPlaceholderText(tr("Formula"))
         self.formula.setToolTip(
             tr("For example: gap, a - b, or play = distance(Vertex1, Vertex4) - 2 * radius")
         )
@@ -130,6 +131,10 @@ class TolerancesPanel(Panel):
             action = self.names.addAction(label.replace("&", "&&"))
             action.triggered.connect(lambda *_, name=name: self.formula.insert(quoted(name)))
         self.specification = specification_of(self.obj, self.model)
+        # An assembly has many values that few will vary, so those in use come first.
+        used = {each.dimension.key for each in self.specification.tolerances}
+        latent = sorted(self.model.latent, key=lambda each: each.key not in used)
+        self._listed = [*self.model.dimensions, *latent]
         self._analyse()
 
     def document_changed(self) -> None:
@@ -169,7 +174,7 @@ class TolerancesPanel(Panel):
 
     def _show(self) -> None:
         specification, analysis, found = self.specification, self.analysis, find_study(self.obj)
-        self.dimensions.show(specification, [*self.model.dimensions, *self.model.latent])
+        self.dimensions.show(specification, self._listed)
         self.results.show(specification, analysis)
         self.general.setEditText((found and found.general_tolerance) or "")
         texts = specification.problems if analysis is None else remarks(analysis)
@@ -295,7 +300,7 @@ class TolerancesPanel(Panel):
 
 def _menu_button(text: str, tooltip: str, menu: Any) -> Any:
     button = QtWidgets.QToolButton()
-    button.setText(text)
+    button.setText(f"{text}   ")  # some themes draw the arrow over the text
     button.setToolTip(widgets.plain_tooltip(tooltip))
     button.setMenu(menu)
     button.setPopupMode(QtWidgets.QToolButton.InstantPopup)
