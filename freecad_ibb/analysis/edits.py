@@ -17,7 +17,8 @@ from .. import objects, quantities
 from ..errors import Error
 from ..model import Dimension, Model
 from .dependents import refuse_if_bound, with_dependents
-from .endings import Ending, assumptions, describe, shown
+from .drawn import Drawn
+from .endings import Ending, assumptions, describe, is_joint_limit, shown
 from .gliding import Glider, free_symbols
 from .travel import Traveller, Trip, check_tolerance
 
@@ -48,8 +49,8 @@ def reach(
     traveller: Traveller, dimension: Dimension, changes: Mapping[int, float], budget: Budget
 ) -> Values:
     """The drawn shape at the new values. It touches no document."""
-    if not traveller.drawn.certified and (rows := _passed_limits(traveller)):
-        return _back_inside(traveller.model, rows, dimension, changes, budget)
+    if not traveller.drawn.certified and traveller.drawn.crossed:
+        return _from_beyond(traveller.drawn, dimension, changes, budget)
     trips, tried = [], equivalents(dimension, changes[dimension.symbol])
     for value in tried:
         trips.append(traveller.go({**changes, dimension.symbol: value}, budget, is_edit=True))
@@ -64,35 +65,29 @@ def reach(
     raise Error(_refusal(traveller, dimension, changes, trips[short.index(min(short))], budget))
 
 
-def _passed_limits(traveller: Traveller) -> list[int]:
-    """FreeCAD lets a joint stand beyond its limit, or a rounding error does."""
-    origins = traveller.model.origins
-    return [r for r in traveller.drawn.crossed if any(isinstance(s.key, str) for s in origins[r])]
-
-
-def _back_inside(
-    model: Model,
-    rows: list[int],
-    dimension: Dimension,
-    changes: Mapping[int, float],
-    budget: Budget,
+def _from_beyond(
+    drawn: Drawn, dimension: Dimension, changes: Mapping[int, float], budget: Budget
 ) -> Values:
-    """On the way, these limits need only be kept as well as they are now."""
+    """FreeCAD lets a joint stand beyond its limit, and an edge have no length.
+
+    On the way, such conditions need only be kept as well as they are now. A joint must end inside.
+    """
+    model, rows = drawn.model, drawn.crossed
     system, limits = model.system.copy(), [model.system.constraints[row] for row in rows]
     evaluator = Evaluator(system, [each.expression for each in limits])
     for row, each, now in zip(rows, limits, evaluator.values(model.drawn).tolist(), strict=True):
         play = CHECK_TOLERANCE * each.scale
-        system.constraints[row] = each._replace(
-            lower=min(each.lower, now - play), upper=max(each.upper, now + play)
-        )
-    traveller = Traveller(dataclasses.replace(model, system=system))
-    values = reach(traveller, dimension, changes, budget)
-    for each, then in zip(limits, evaluator.values(values).tolist(), strict=True):
+        lower, upper = min(each.lower, now - play), max(each.upper, now + play)
+        system.constraints[row] = each._replace(lower=lower, upper=upper)
+    relaxed = Traveller(dataclasses.replace(model, system=system))
+    if relaxed.drawn.crossed:  # a condition without a value
+        drawn.require()
+    values = reach(relaxed, dimension, changes, budget)
+    for row, each, then in zip(rows, limits, evaluator.values(values).tolist(), strict=True):
         play = CHECK_TOLERANCE * each.scale
-        if not each.lower - play <= then <= each.upper + play:
-            raise Error(
-                f"{dimension.source.label} was not set: it would still be past where {each.name}."
-            )
+        if is_joint_limit(drawn, row) and not each.lower - play <= then <= each.upper + play:
+            label = dimension.source.label
+            raise Error(f"{label} was not set: it would still be past where {each.name}.")
     return values
 
 

@@ -35,6 +35,11 @@ class End:
     constraints: tuple[int | str, ...] = ()  # those that set it: indices, or the joints' names
     result: str = ""  # the watched result whose limit it is
 
+    @property
+    def event(self) -> str:
+        """The reason, for a sentence that gives the value anyway."""
+        return "no limit was found" if self.kind is Ending.NO_LIMIT else self.reason
+
 
 @dataclass(frozen=True)
 class ProvedRange:
@@ -68,7 +73,7 @@ class ProvedRange:
 
     def __str__(self) -> str:
         kind = Kind(self.unit)
-        ends = [f"{shown(e.value, kind)} ({e.reason})" for e in (self.lower_end, self.upper_end)]
+        ends = [f"{shown(e.value, kind)} ({e.event})" for e in (self.lower_end, self.upper_end)]
         return " ".join(
             [f"{self.name} is safe between {ends[0]} and {ends[1]}.", *self.assumptions]
         )
@@ -94,7 +99,7 @@ def _event(drawn: Drawn, found: Obstacle) -> tuple[Ending, str]:
     constraints = drawn.system.constraints
     names = [constraints[row].name for row in found.conditions]
     if found.cause is Cause.INEQUALITY:
-        is_joint = any(isinstance(s.key, str) for r in found.conditions for s in drawn.origins[r])
+        is_joint = any(is_joint_limit(drawn, row) for row in found.conditions)
         return Ending.LIMIT if is_joint else Ending.COLLAPSE, listed(names)
     if found.cause is Cause.CHECK:
         return Ending.CONFLICT, "redundant constraints stop agreeing"
@@ -106,6 +111,11 @@ def _event(drawn: Drawn, found: Obstacle) -> tuple[Ending, str]:
         Ending.SINGULAR,
         "the shape reaches a singular position, where it can go more than one way",
     )
+
+
+def is_joint_limit(drawn: Drawn, row: int) -> bool:
+    """Joints are known by name, and a sketch's constraints by number."""
+    return any(isinstance(source.key, str) for source in drawn.origins[row])
 
 
 def _sources(drawn: Drawn, found: Obstacle) -> list[Source]:

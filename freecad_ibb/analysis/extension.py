@@ -211,7 +211,7 @@ class Extender:
             ending, event = self._trouble(reach.trouble)
             doubt = "undecided beyond: " if ending is Ending.UNDECIDED else ""
             return End(value, ending, doubt + event)
-        cause = f"{name} is not proved to keep its limits" if name else "the work was stopped"
+        cause = f"{name} is not proved to keep its limits" if name else "the work did not finish"
         return End(value, Ending.UNDECIDED, f"undecided beyond: {cause}", (), name)
 
     def _assumptions(self, ranges: Mapping[int, Range]) -> tuple[str, ...]:

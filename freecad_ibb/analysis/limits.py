@@ -19,7 +19,7 @@ def with_limits(obj: Any, model: Model) -> Model:
         return model
     # The stored objects build on the analyses, so their module is only named here.
     studies = importlib.import_module("..document.study", __package__)
-    return limited(studies.specification_of(obj, model))
+    return limited(studies.specification_of(obj, model, tolerances=False))
 
 
 def limited(specification: Specification, *, inward: bool = False) -> Model:

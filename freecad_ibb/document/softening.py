@@ -14,6 +14,7 @@ from ..analysis.soft.report import Narrowed
 from ..analysis.specification import nominal_value
 from ..errors import Error
 from ..model import Dimension, Model
+from . import entries
 
 if TYPE_CHECKING:
     from .study import Study
@@ -57,7 +58,8 @@ def design(study: Study) -> Design:
             "longer drives the shape. Remove what is lost first."
         )
     stored = study.intervals(_KIND, model)
-    specification = study.specification(model.varying([d.key for d, _ in stored]))
+    varying = model.varying([d.key for d, _ in stored])
+    specification = entries.specification(study, varying, tolerances=False)
     model = specification.model
     ranged = [Ranged(model.dimension(d.key), each.lower, each.upper) for d, each in stored]
     return Design(specification, ranged, _dependents(study.subject, model, ranged))

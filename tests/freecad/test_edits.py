@@ -111,6 +111,19 @@ def test_a_dimension_that_a_redundant_one_repeats(doc):
         ibb.set_dimension(sketches.collinear(doc, total=30), "AB", 12)
 
 
+def test_an_edge_that_has_no_length_already_is_no_obstacle(doc):
+    b = Builder(doc)
+    circle, stub = b.circle((0, 0), 4), b.line((9, 0), (9 + 1e-9, 0))
+    b.fix(circle, 3, (0, 0))
+    b.add("Radius", circle, 4, name="radius")
+    b.fix(stub, START, (9, 0))
+    b.fix(stub, END, (9 + 1e-9, 0))
+    sketch = b.done()
+    assert not ibb.certify(sketch).certified
+    ibb.set_dimension(sketch, "radius", 7)
+    assert sketch.Geometry[circle].Radius == pytest.approx(7)
+
+
 def test_a_singular_spot_blocks_only_the_dimensions_that_move_it(doc):
     b = Builder(doc)
     circle, point, other = b.circle((0, 0), 4), b.point((0, 4)), b.circle((20, 0), 1)

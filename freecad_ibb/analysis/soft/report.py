@@ -67,5 +67,5 @@ class Narrowed:
             verdict = "A shape inside all the ranges and limits is certified."
         else:
             verdict = "Undecided: no shape inside all the ranges and limits was found or ruled out."
-        stopped = [] if self.finished else ["The work was stopped, so the bounds may be loose."]
+        stopped = [] if self.finished else ["Refining did not finish, so the bounds may be loose."]
         return " ".join([verdict, *stopped, *self.assumptions])

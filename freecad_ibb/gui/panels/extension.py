@@ -33,7 +33,7 @@ class ExtensionPanel(Panel):
         self._call: tuple[str, tuple[object, ...]] = "", ()  # for the macro
         self.hint, self.details = widgets.Label(), widgets.Label()
         self.table = widgets.table([tr("Dimension"), tr("Tolerance"), tr("Proved up to")])
-        self.table.header().setMaximumSectionSize(130)
+        self.table.header().setMaximumSectionSize(150)
         self.table.itemChanged.connect(lambda item, _column: self._tick(item))
         self.table.currentItemChanged.connect(lambda *_: self._show_details())
         tooltip = tr("Extend the ticked dimensions in their order, or else the selected one.")
@@ -137,7 +137,8 @@ class ExtensionPanel(Panel):
             item.setCheckState(_NAME, Qt.Checked if is_ticked else Qt.Unchecked)
             item.setToolTip(_NAME, widgets.plain_tooltip(each.source.label))
             ends = (units.format_number(end, each.kind) for end in present.get(each.key, ()))
-            item.setText(_PRESENT, " … ".join(ends))
+            unit = units.display_unit(each.kind).symbol if each.key in present else ""
+            item.setText(_PRESENT, f"{' … '.join(ends)} {unit}".strip())
             bounds = proved.get(each.key)
             text = units.format_range(*bounds, each.kind, inward=True) if bounds else ""
             item.setText(_PROVED, text)

@@ -67,7 +67,7 @@ class NarrowPanel(Panel):
         self.contractor.setToolTip(tr("All are rigorous. The first gives the narrowest ranges."))
         self.all_shapes = QtWidgets.QCheckBox(tr("Include flips"))
         self.all_shapes.setToolTip(tr("Also cover shapes that are flips of the drawn one."))
-        return widgets.row(QtWidgets.QLabel(tr("Contractor")), self.contractor, self.all_shapes)
+        return widgets.row(QtWidgets.QLabel(tr("Method")), self.contractor, self.all_shapes)
 
     def _button_row(self) -> Any:
         tooltip = tr("Contract all ranges to what is consistent.")
@@ -179,7 +179,8 @@ class NarrowPanel(Panel):
             ghost.draw_ghost(self.overlay, found.design.model, found.values)
         self.overlay.lines(_zone_edges(found), palette.PURPLE, 1)
         text = tr(
-            "● active, ○ inactive. Purple boxes bound each point; orange is a shape that fits."
+            "● active: it bounds the design. ○ inactive: it has room to spare. "
+            "Purple boxes bound each point; orange is a shape that fits."
         )
         self.legend.say(text, Tone.QUIET)
 

@@ -34,6 +34,7 @@ class SoftTable(EditableTable):
             12,
             lambda row, column, text: on_edit(self.rows[row], column - _MIN, text),
         )
+        self.tree.header().setMinimumSectionSize(36)
         self.rows: list[Row] = []
 
     def show(self, design: Design, found: Narrowed | None) -> None:

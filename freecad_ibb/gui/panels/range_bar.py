@@ -38,7 +38,7 @@ def range_text(found: ProvedRange) -> str:
 def reasons(found: ProvedRange) -> str:
     kind = Kind(found.unit)
     lines = [
-        text.format(units.format_value(end.value, kind), end.reason)
+        text.format(units.format_value(end.value, kind), end.event)
         for text, end in (
             (tr("Down to {0}: {1}."), found.lower_end),
             (tr("Up to {0}: {1}."), found.upper_end),

@@ -58,7 +58,8 @@ class SliderPanel(Panel):
         self.choice.blockSignals(True)
         self.choice.clear()
         self.choice.addItems([each.name for each in self._listed])
-        self.choice.setCurrentIndex(keys.index(self._wanted) if self._wanted in keys else 0)
+        named = next((k for k, each in enumerate(self._listed) if each.source.name), 0)
+        self.choice.setCurrentIndex(keys.index(self._wanted) if self._wanted in keys else named)
         self.choice.blockSignals(False)
         self._choose()
 
