@@ -50,12 +50,16 @@ def freecad_one() -> Path:
 
 
 def _build_tree() -> None:
+    if " " in str(TREE):
+        raise SetupError("debootstrap needs a path without spaces: name one with IBB_SETUP_DIR")
     install_system_packages(["debootstrap", "bubblewrap", "debian-archive-keyring"])
     # Containers often forbid namespaces: find that out before the download, not after.
     run_quietly(["bwrap", "--dev-bind", "/", "/", "true"])
     say(f"installing FreeCAD 1.0 in a Debian 13 tree in {TREE} (2.5 GB, a few minutes)")
     run_quietly(["rm", "-rf", "--one-file-system", TREE], as_root=True)
-    run_quietly(["debootstrap", "--variant=minbase", "trixie", TREE, *_mirror()], as_root=True)
+    run_quietly(
+        ["/usr/sbin/debootstrap", "--variant=minbase", "trixie", TREE, *_mirror()], as_root=True
+    )
     enter = ["bwrap", "--bind", str(TREE), "/", "--proc", "/proc", "--dev", "/dev"]
     options = ["-oAPT::Sandbox::User=root", "-oDpkg::Options::=--force-unsafe-io"]
     for command in apt_commands(FREECAD_PACKAGES + DISPLAY_PACKAGES, *options):

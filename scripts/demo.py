@@ -34,7 +34,7 @@ def main(folder: Path) -> None:
         ibb.study(sketch).analyse()
     save_copy(sketch.Document, document)
 
-    show("Which shapes do the constraints allow?", "solve", str(document))
+    show("Which shapes do the constraints allow?", "solve", str(document), "--ignore-limits")
     question = "What can the angle become? The worst case is proved; the linear estimate is not."
     show(question, "check", str(document), "--report", str(report))
     print(f"\nThe document, with its study: {document.resolve()}")

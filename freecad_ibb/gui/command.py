@@ -5,6 +5,7 @@ from __future__ import annotations
 import importlib
 import itertools
 import pkgutil
+import sys
 from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Any
@@ -59,15 +60,23 @@ class Command:
 
 
 def target() -> Any:
-    """The one sketch or assembly that the selection, or else the editor, points at; or None."""
-    chosen = FreeCADGui.Selection.getSelection() or [edited_object()]
+    """The one sketch or assembly that the selection, the editor or the open panel is about."""
+    chosen = FreeCADGui.Selection.getSelection() or [edited_object() or _object_in_panel()]
     owners = {_owner(obj) for obj in chosen if obj is not None}
     return owners.pop() if len(owners) == 1 else None
 
 
 def edited_object() -> Any:
     document = FreeCADGui.ActiveDocument
-    return getattr(document and document.getInEdit(), "Object", None)
+    editor = document and document.getInEdit()
+    # FreeCAD 1.0's view provider of an assembly does not know its object.
+    return editor and (getattr(editor, "Object", None) or document.InEditInfo[0])
+
+
+def _object_in_panel() -> Any:
+    panels = sys.modules.get(f"{__package__}.panel")  # importing it would load the solver
+    obj = panels and panels.Panel.current and panels.Panel.current.obj
+    return obj if objects.is_supported(obj) else None
 
 
 def _free_target() -> Any:

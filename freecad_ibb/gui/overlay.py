@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
 from collections.abc import Iterable
 from typing import Any
 
+import FreeCAD
 import FreeCADGui
 import numpy as np
 from numpy.typing import ArrayLike
@@ -80,6 +82,7 @@ class Overlay:
         for child in (placement_node(placement), unpickable, self._content):
             self._root.addChild(child)
         views = FreeCADGui.getDocument(document.Name).mdiViewsOfType("Gui::View3DInventor")
+        self._document_name = document.Name
         self._scenes = [view.getSceneGraph() for view in views]
         for scene in self._scenes:
             scene.addChild(self._root)
@@ -100,6 +103,23 @@ class Overlay:
 
     def clear(self) -> None:
         self._content.removeAllChildren()
+
+    def bounds(self) -> tuple[tuple[float, ...], tuple[float, ...]]:
+        """The lowest and the highest corner of what is drawn, in global coordinates."""
+        action = coin.SoGetBoundingBoxAction(coin.SbViewportRegion(1, 1))
+        action.apply(self._root)
+        box = action.getBoundingBox()
+        return box.getMin().getValue(), box.getMax().getValue()
+
+    def reveal(self) -> None:
+        """Zoom out if the drawing does not fit in the active 3D view."""
+        view = FreeCADGui.getDocument(self._document_name).ActiveView
+        if self.is_empty or not hasattr(view, "getPointOnScreen"):
+            return
+        corners = itertools.product(*zip(*self.bounds(), strict=True))
+        pixels = np.array([view.getPointOnScreen(FreeCAD.Vector(*corner)) for corner in corners])
+        if (pixels < 0).any() or (pixels > view.getSize()).any():
+            view.fitAll()
 
     @property
     def is_empty(self) -> bool:

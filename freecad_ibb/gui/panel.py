@@ -38,6 +38,7 @@ class _Running(NamedTuple):
 class Panel:
     title = ""
     icon = "workbench"
+    closing_button = QtWidgets.QDialogButtonBox.Close
     current: ClassVar[Panel | None] = None
 
     def __init__(self, obj: Any) -> None:
@@ -138,12 +139,14 @@ class Panel:
             FreeCADGui.Control.closeDialog()
 
     def close_soon(self) -> None:
-        """Close from within `clicked`, after which FreeCAD still uses the dialog."""
+        """Close from the handler of a button, which Qt still uses when that returns."""
         self.abandon()
         QtCore.QTimer.singleShot(0, self.close)
 
     def getStandardButtons(self) -> int:
-        return button_mask(QtWidgets.QDialogButtonBox.Close)
+        """Only the one that closes. Other buttons belong in the panel: PySide is not told when
+        FreeCAD deletes its button box, and then takes a new widget at that address for it."""
+        return int(getattr(self.closing_button, "value", self.closing_button))  # Qt 6, Qt 5
 
     def reject(self) -> bool:
         self.close()
@@ -246,8 +249,3 @@ class Panel:
             self.say("")
             self.model = model
             self.refresh()
-
-
-def button_mask(*buttons: Any) -> int:
-    """For `getStandardButtons`. Qt 6's enumerations are not integers, while Qt 5's are."""
-    return sum(int(getattr(button, "value", button)) for button in buttons)

@@ -26,6 +26,20 @@ def test_it_describes_this_workbench(manifest, checkout):
     assert "Version 2.1" in (checkout / licence["file"]).read_text("utf-8")
 
 
+@pytest.mark.freecad1("the Addon Manager's own reader")
+def test_the_addon_manager_would_install_the_packages(checkout):
+    from addonmanager_metadata import MetadataReader
+
+    found = MetadataReader.from_file(str(checkout / "package.xml")).depend
+    assert {each.package: each.optional for each in found} == {
+        "numpy": False,
+        "networkx": False,
+        "sympy": False,
+        "numba": True,
+    }
+    assert {str(each.dependency_type) for each in found} == {"python"}
+
+
 def test_all_lists_of_dependencies_agree(manifest, checkout):
     project = tomllib.loads((checkout / "pyproject.toml").read_text("utf-8"))["project"]
     for_pip = {re.match(r"\w+", requirement)[0] for requirement in project["dependencies"]}

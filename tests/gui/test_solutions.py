@@ -6,7 +6,6 @@ import runpy
 import FreeCAD
 import FreeCADGui
 import pytest
-from pivy import coin
 
 import freecad_ibb as ibb
 import screen
@@ -41,13 +40,6 @@ def apex_height(sketch):
     return max((vertex.Y for vertex in sketch.Shape.Vertexes), key=abs)
 
 
-def ghost_box(panel):
-    action = coin.SoGetBoundingBoxAction(coin.SbViewportRegion(100, 100))
-    action.apply(panel.overlay._root)
-    box = action.getBoundingBox()
-    return box.getMin().getValue(), box.getMax().getValue()
-
-
 def test_preview_apply_and_undo(sketch):
     height = math.sqrt(60**2 - (sketch.getDatum("base").Value / 2) ** 2)
     panel = screen.press("IBB_Solutions", sketch)
@@ -57,7 +49,7 @@ def test_preview_apply_and_undo(sketch):
     assert not panel.apply_button.isEnabled()
 
     choose(panel, 1)
-    assert ghost_box(panel)[0][1] == pytest.approx(-height, abs=1e-4)
+    assert panel.overlay.bounds()[0][1] == pytest.approx(-height, abs=1e-4)
     assert apex_height(sketch) == pytest.approx(height)
     assert sketch.Document.UndoCount == 0
 
@@ -70,11 +62,22 @@ def test_preview_apply_and_undo(sketch):
     assert apex_height(sketch) == pytest.approx(height)
 
 
+def test_a_ghost_outside_the_view_is_brought_into_it(sketch):
+    view = FreeCADGui.ActiveDocument.ActiveView
+    view.fitAll()
+    mirrored_apex = FreeCAD.Vector(10, -apex_height(sketch), 0)
+    assert view.getPointOnScreen(mirrored_apex)[1] < 0
+    choose(screen.press("IBB_Solutions", sketch), 1)
+    screen.wait_until(lambda: view.getPointOnScreen(mirrored_apex)[1] >= 0, timeout=10)
+
+
 def test_cancel_changes_nothing(sketch):
     before = sketch.Content
     panel = screen.press("IBB_Solutions", sketch)
     choose(panel, 1)
-    panel.apply_button.parentWidget().button(QtWidgets.QDialogButtonBox.Cancel).click()
+    boxes = FreeCADGui.getMainWindow().findChildren(QtWidgets.QDialogButtonBox)
+    (box,) = [each for each in boxes if each.isVisible()]
+    box.button(QtWidgets.QDialogButtonBox.Cancel).click()
     assert screen.open_panel() is None
     assert (sketch.Content, sketch.Document.UndoCount) == (before, 0)
 
@@ -85,7 +88,7 @@ def test_the_ghost_lies_on_the_sketch_s_plane(sketch):
     sketch.Placement = FreeCAD.Placement(FreeCAD.Vector(0, 7, 100), FreeCAD.Vector(1, 0, 0), 90)
     sketch.Document.recompute()
     choose(screen.settle(), 1)
-    lowest, highest = ghost_box(panel)
+    lowest, highest = panel.overlay.bounds()
     assert lowest[1:] + highest[1:] == pytest.approx((7, 100 - height, 7, 100), abs=1e-3)
 
 
@@ -104,6 +107,8 @@ def test_the_list_follows_the_limits_of_the_study(sketch):
     ibb.study(sketch).watch("height", limits=(0, 100))
     assert rows(screen.settle()) == [("certified", "as drawn")]
     assert "height" in panel.scope.text()
+    panel.limits_box.click()
+    assert len(rows(screen.settle())) == 2
 
 
 def test_keep_stores_the_selected_shape(sketch):
@@ -149,8 +154,24 @@ def test_the_jansen_leg_can_be_browsed(shared):
     ghosts = set()
     for row in range(len(rows(panel))):
         choose(panel, row)
-        ghosts.add(ghost_box(panel))
+        ghosts.add(panel.overlay.bounds())
     assert len(rows(panel)) == 2**5  # five joints, each where two circles meet
     assert len(ghosts) > 2**4
     panel.apply_button.click()
     assert worst_error(sketch) < 1e-7
+
+
+@pytest.mark.freecad1
+def test_the_modes_of_an_assembly_that_is_being_edited():
+    assembly = ibb.open_example("five_bar")
+    FreeCADGui.ActiveDocument.setEdit(assembly)
+    FreeCADGui.activateWorkbench("IBBWorkbench")
+    panel = screen.press("IBB_Solutions")
+    assert [verdict for verdict, _ in rows(panel)] == ["certified", "certified"]
+    choose(panel, 1)
+    screen.screenshot("solutions-assembly")
+    pen = [each.midpoint for each in panel.solutions[1].point("Pen")]
+    assert pen != pytest.approx([each.midpoint for each in panel.solutions[0].point("Pen")])
+    panel.apply_button.click()
+    assert [each.midpoint for each in ibb.certify(assembly).point("Pen")] == pytest.approx(pen)
+    FreeCADGui.ActiveDocument.resetEdit()

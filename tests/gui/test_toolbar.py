@@ -100,6 +100,13 @@ def test_a_study_stands_for_its_sketch():
     assert command.target() is sketch
 
 
+def test_the_open_panel_stands_for_its_sketch():
+    sketch = ibb.open_example("triangle")
+    screen.press("IBB_Solutions", sketch)
+    screen.select()
+    assert screen.press("IBB_Diagnose").obj is sketch
+
+
 def test_an_empty_sketch_gets_a_message(doc):
     sketch = doc.addObject("Sketcher::SketchObject")
     sketch.Label = "<b>Mine</b>"

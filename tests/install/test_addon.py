@@ -61,7 +61,7 @@ def ask(freecad, profile, tmp_path):
         options |= {"profile": profile, "packages": [], "cwd": tmp_path}
         done = launch(freecad, job, capture_output=True, encoding="utf-8", **options)
         assert done.returncode == 0, done.stderr
-        assert "Traceback" not in done.stdout + done.stderr
+        assert "Traceback" not in done.stdout + done.stderr, done.stderr
         return json.loads(done.stdout.splitlines()[-1])
 
     return run
@@ -119,3 +119,15 @@ def test_start_up_loads_next_to_nothing(ask, clone):
     parts = ["", ".addon", ".document", ".document.revival", ".gui", ".gui.workbench"]
     ours = [f"freecad_ibb{part}" for part in parts]
     assert ask(AT_START_UP, gui=True) == {"listed": True, "modules": ours}
+
+
+def test_a_study_opens_quietly_with_only_the_numpy_that_freecad_has(ask, clone):
+    ask("import freecad_ibb as ibb; answer = ibb.open_example('clutch').Document.saveAs('a.FCStd')")
+    reopen = """
+import FreeCAD, os
+document = FreeCAD.openDocument(os.path.abspath("a.FCStd"))
+document.Clutch.touch()
+document.recompute()
+answer = [obj.Name for obj in document.Objects if "Invalid" in obj.State]
+"""
+    assert ask(reopen, without=["networkx", "sympy", "mpmath", "numba"], gui=True) == []

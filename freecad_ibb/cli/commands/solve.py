@@ -22,6 +22,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
         help="stop after this time (default: 10 for a document, none for a Minibex file)",
     )
     parser.add_argument(
+        "--ignore-limits", action="store_true", help="also list shapes outside a study's limits"
+    )
+    parser.add_argument(
         "--drive", action="append", metavar="JOINT", help="hold this joint of an assembly as it is"
     )
     parser.add_argument(
@@ -62,7 +65,8 @@ def _solve_document(options: argparse.Namespace) -> None:
         from .. import saving, solution_report
 
         given = {name: getattr(options, name) for name in ("limit", "timeout", "drive")}
-        result = solve(obj, **{name: value for name, value in given.items() if value})
+        given = {name: value for name, value in given.items() if value}
+        result = solve(obj, use_limits=not options.ignore_limits, **given)
         if options.apply:
             if options.apply > len(result.solutions):
                 raise Error(f"There is no solution {options.apply}: {len(result.solutions)} found.")

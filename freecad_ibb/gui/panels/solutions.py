@@ -7,64 +7,72 @@ from typing import Any
 
 from ... import objects
 from ...analysis.solutions import Result, Solution, apply, read_for_solving, solve_model
+from ...analysis.specification import Specification
 from ...document.solution import keep
 from ...document.study import specification_of
 from ...model import Model
 from .. import macro, preferences, units, widgets
 from ..ghost import draw_ghost
 from ..job import Job
-from ..panel import Panel, button_mask
+from ..panel import Panel
 from ..qt import QtWidgets, tr
 from ..theme import Tone
 
 _NAMES_SHOWN = 8
 _FURTHER = 4  # times the limits, at each "Search further"
-_Buttons = QtWidgets.QDialogButtonBox
 
 
 class SolutionsPanel(Panel):
     title = tr("Solutions")
     icon = "solutions"
+    closing_button = QtWidgets.QDialogButtonBox.Cancel
 
     def __init__(self, obj: Any, inputs: Sequence[str] = ()) -> None:
         """`inputs` names the free coordinates to hold, where the user has chosen them."""
-        super().__init__(obj)
         self._inputs = list(inputs)
+        self._use_limits = True
+        super().__init__(obj)
 
     def read(self) -> Model:
-        return read_for_solving(self.obj)
+        return read_for_solving(self.obj, use_limits=self._use_limits)
 
     def build(self) -> None:
         self.solutions: list[Solution] = []
-        self.apply_button: Any = None
         self.table = widgets.table([tr("Shape"), tr("Verdict"), tr("Differs in")])
         self.table.itemSelectionChanged.connect(self._preview)
         self.further_button = widgets.button(
             tr("Search further"), tr("Search again, for longer and for more shapes."), self._further
+        )
+        self.apply_button = widgets.button(
+            tr("Apply"), tr("Take on the selected shape, as one undo step."), self._apply
         )
         self.keep_button = widgets.button(
             tr("Keep in document"),
             tr("Store the selected shape's points and reference dimensions as properties."),
             self._keep,
         )
+        self.limits_box = QtWidgets.QCheckBox(tr("Only shapes within the study's limits"))
+        self.limits_box.setChecked(True)
+        self.limits_box.toggled.connect(self._use_limits_if)
         self.details = widgets.Label()
         self.scope = widgets.Label()
+        self.body.addWidget(self.further_button)
+        self.body.addWidget(self.limits_box)
         self.body.addWidget(self.table, 1)
-        self.body.addLayout(widgets.row(self.further_button, self.keep_button))
+        self.body.addLayout(widgets.row(self.apply_button, self.keep_button))
         self.body.addWidget(self.details)
         self.body.addWidget(self.scope)
 
     def document_changed(self) -> None:
         """The limits of a study decide which shapes count."""
-        if self._study_fingerprint() != self._searched_for:
+        if self._specification().fingerprint != self._searched_for:
             self.model = self.read()
             self.refresh()
 
-    def _study_fingerprint(self) -> str:
-        return specification_of(self.obj, objects.read(self.obj)).fingerprint
-
     def refresh(self) -> None:
-        self._searched_for = self._study_fingerprint()
+        specification = self._specification()
+        self._searched_for = specification.fingerprint
+        self.limits_box.setVisible(any(each.has_limits for each in specification.results))
         self._search(preferences.SOLUTION_LIMIT.get(), preferences.TIME_LIMIT.get())
 
     @property
@@ -72,24 +80,21 @@ class SolutionsPanel(Panel):
         rows = [self.table.indexOfTopLevelItem(item) for item in self.table.selectedItems()]
         return rows[0] if rows else None
 
-    def getStandardButtons(self) -> int:
-        return button_mask(_Buttons.Apply, _Buttons.Cancel)
+    def _specification(self) -> Specification:
+        return specification_of(self.obj, objects.read(self.obj), tolerances=False)
 
-    def modifyStandardButtons(self, box: Any) -> None:
-        self._button_box = box  # PySide forgets the buttons together with their box
-        self.apply_button = box.button(_Buttons.Apply)
-        self.apply_button.setToolTip(tr("Give the selected shape to the object, as one undo step."))
-        self.apply_button.setEnabled(False)
+    def _use_limits_if(self, is_wanted: bool) -> None:
+        self._use_limits = is_wanted
+        with self.reporting_errors():
+            self.model = self.read()
+            self.refresh()
 
-    def clicked(self, button: Any) -> None:
-        if button_mask(button) == button_mask(_Buttons.Apply) and self.selected is not None:
+    def _apply(self) -> None:
+        if (index := self.selected) is not None:
             with self.reporting_errors():
-                self._apply(self.selected)
-
-    def _apply(self, index: int) -> None:
-        apply(self.obj, self.solutions[index])
-        self._record(f"freecad_ibb.apply({{0}}, {self._call()}.solutions[{index}])")
-        self.close_soon()
+                apply(self.obj, self.solutions[index])
+                self._record(f"freecad_ibb.apply({{0}}, {self._call()}.solutions[{index}])")
+                self.close_soon()
 
     def _keep(self) -> None:
         if (index := self.selected) is not None:
@@ -99,18 +104,19 @@ class SolutionsPanel(Panel):
                 self.details.say(tr("Kept as {0}.").format(kept.Label))
 
     def _call(self) -> str:
-        inputs = ", inputs={3}" if self._inputs else ""
-        return "freecad_ibb.solve({0}, limit={1}, timeout={2}" + inputs + ")"
+        options = ", inputs={3}" if self._inputs else ""
+        options += "" if self._use_limits else ", use_limits=False"
+        return "freecad_ibb.solve({0}, limit={1}, timeout={2}" + options + ")"
 
     def _record(self, template: str) -> None:
-        macro.record(template, self.obj, *self._limits, self._inputs)
+        macro.record(template, self.obj, *self._effort, self._inputs)
 
     def _further(self) -> None:
-        limit, timeout = self._limits
+        limit, timeout = self._effort
         self._search(_FURTHER * limit, _FURTHER * timeout)
 
     def _search(self, limit: int, timeout: int) -> None:
-        self._limits = limit, timeout
+        self._effort = limit, timeout
         self.table.clear()
         self.solutions = []
         self._preview()
@@ -146,14 +152,14 @@ class SolutionsPanel(Panel):
     def _preview(self) -> None:
         index = self.selected
         self.keep_button.setEnabled(index is not None)
-        if self.apply_button is not None:
-            self.apply_button.setEnabled(index is not None and not self.solutions[index].is_drawn)
+        self.apply_button.setEnabled(index is not None and not self.solutions[index].is_drawn)
         if index is None:
             self.overlay.clear()
             self.details.say(tr("Select a shape to preview it in the 3D view."))
             return
         solution = self.solutions[index]
         draw_ghost(self.overlay, solution.model, solution.values)
+        self.overlay.reveal()
         lines = [_meaning(solution)]
         if moved := moved_names(solution):
             lines.append(tr("Moves, shown in orange: {0}.").format(_listing(moved)))
@@ -179,7 +185,7 @@ def _meaning(solution: Solution) -> str:
     if solution.tolerance:
         text = tr("Proved to exist. Redundant constraints hold to {0} of the size.")
         return text.format(f"{solution.tolerance:.1g}")
-    return tr("Proved to exist, with no other shape like it nearby.")
+    return tr("Proved to exist.")
 
 
 def _summary(result: Result) -> tuple[str, Tone]:
@@ -193,7 +199,7 @@ def _summary(result: Result) -> tuple[str, Tone]:
     if not count:
         return tr("No shape fits while the free parts stay where they are drawn."), Tone.BAD
     tone = Tone.GOOD if certified == count else Tone.UNDECIDED
-    return f"{found}\n" + tr("Complete: it is proved that there is no other."), tone
+    return f"{found}\n" + tr("Complete: proved to be all in the scope below."), tone
 
 
 def _listing(names: Sequence[str], most: int = _NAMES_SHOWN) -> str:
