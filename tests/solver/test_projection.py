@@ -285,7 +285,7 @@ def test_a_local_dask_cluster():
     distributed = pytest.importorskip("dask.distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     with (
-        distributed.LocalCluster(n_workers=1, threads_per_worker=2, **options) as cluster,
+        distributed.LocalCluster(n_workers=2, processes=False, protocol="tcp://", **options) as cluster,
         distributed.Client(cluster) as client,
     ):
         assert_runs_on(client.get_executor(pure=False))
