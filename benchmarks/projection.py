@@ -11,7 +11,7 @@ import time
 from measuring import cpu_seconds, print_table
 
 import projections as cases
-from ibbsolver.analysis.projection import Paving, Question
+from ibbsolver.analysis.projection import Question, blank_paving
 from ibbsolver.analysis.projection.question import load_kernel
 from ibbsolver.kernel.paving_layout import Tactics
 
@@ -55,7 +55,7 @@ def targets():
     rows = []
     for name, case in CASES.items():
         system, axes, true = case()
-        paving, spent = Paving.blank(Question(system, axes)), 0.0
+        paving, spent = blank_paving(Question(system, axes)), 0.0
         for seconds in (10, 60) if name == "sailboat" else (10,):
             paving, more = timed(paving, seconds - spent)
             spent += more
@@ -71,7 +71,7 @@ def parts():
         rows.append([variant])
         for case in CASES.values():
             system, axes, true = case()
-            paving, _ = timed(Paving.blank(Question(system, axes, tactics=tactics)), PART_SECONDS)
+            paving, _ = timed(blank_paving(Question(system, axes, tactics=tactics)), PART_SECONDS)
             rows[-1].append(f"{100 * min(paving.inner_volume / true, 1):.1f}%")
     print_table([f"Proved inner in {PART_SECONDS} s", *CASES], rows)
 
@@ -81,7 +81,7 @@ def blocks():
         system, axes, _ = cases.five_bar()
         cases.add_strip(system, count)
         return cpu_seconds(
-            lambda: Paving.blank(Question(system, axes)).refine(None, limit=10_000, workers=1),
+            lambda: blank_paving(Question(system, axes)).refine(None, limit=10_000, workers=1),
             1,
             False,
         )
@@ -96,13 +96,13 @@ def cores():
 
     def seconds(workers):
         start = time.perf_counter()
-        Paving.blank(Question(system, axes)).refine(None, limit=40_000, workers=workers)
+        blank_paving(Question(system, axes)).refine(None, limit=40_000, workers=workers)
         return time.perf_counter() - start
 
     cancel = threading.Event()
     threading.Timer(1.0, cancel.set).start()
     start = time.perf_counter()
-    Paving.blank(Question(system, axes)).refine(None, cancel=cancel)
+    blank_paving(Question(system, axes)).refine(None, cancel=cancel)
     delay = time.perf_counter() - start - 1.0
     rows = [[os.cpu_count(), seconds(1) / seconds(None), delay]]
     print_table(["Cores", "Speed over one thread's", "Seconds from cancel to result"], rows)

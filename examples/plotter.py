@@ -1,4 +1,4 @@
-"""Pen plotter: a five-bar linkage; map the workspace of its pen, Vertex4."""
+"""Pen plotter (sketch): map the workspace of its pen, Vertex4."""
 
 import cmath
 import itertools

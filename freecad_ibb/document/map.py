@@ -12,6 +12,7 @@ from ibbsolver.analysis.budget import Budget
 
 from .. import objects
 from ..analysis.maps import Axis, Chart, Map, Request, blank_map, fingerprint_of
+from ..analysis.maps.map import bare_map, encoded_boxes, with_boxes
 from ..analysis.specification import Specification
 from ..errors import Error
 from ..model import Dimension, Kind, Model, Point
@@ -90,7 +91,7 @@ class StoredMap(Stored):
                 "The proved, and the largest possible, length, area or volume in mm and degrees"
             )
             stored.put_floats("Volume", [found.inner_volume, found.outer_volume], "Map", tooltip)
-            stored.put_text(BOXES, base64.b64encode(found.encoded()).decode("ascii"))
+            stored.put_text(BOXES, base64.b64encode(encoded_boxes(found)).decode("ascii"))
             stored.mark_current(model)
         return stored
 
@@ -139,7 +140,7 @@ class StoredMap(Stored):
 
     def picture(self) -> Map:
         """The boxes alone, which needs no Model: it can be read, but not refined."""
-        return self._filled(Map.without_model(self.chart(), Request(), ""))
+        return self._filled(bare_map(self.chart(), Request(), ""))
 
     def resumable(self) -> Callable[[], Map]:
         """A function, for any thread, that gives the map ready for more work if it is current."""
@@ -147,8 +148,8 @@ class StoredMap(Stored):
         request = None if self.is_out_of_date() else self.request(objects.read(self.subject))
         if request is None:
             return lambda: picture
-        snapshot, data = Snapshot.of(self.subject, request), picture.encoded()
-        return lambda: snapshot.blank(Budget(), picture.chart).with_boxes(data, picture.reason)
+        snapshot, data = Snapshot.of(self.subject, request), encoded_boxes(picture)
+        return lambda: with_boxes(snapshot.blank(Budget(), picture.chart), data, picture.reason)
 
     def move_present(self, place: Sequence[float]) -> None:
         """After an edit that moved the design within the map, and left the map true."""
@@ -165,7 +166,7 @@ class StoredMap(Stored):
     def _filled(self, blank: Map) -> Map:
         try:
             data = base64.b64decode(getattr(self.obj, BOXES, ""), validate=True)
-            return blank.with_boxes(data, getattr(self.obj, "StoppedBecause", ""))
+            return with_boxes(blank, data, getattr(self.obj, "StoppedBecause", ""))
         except (ValueError, Error):
             raise self._damaged() from None
 

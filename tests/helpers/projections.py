@@ -11,7 +11,7 @@ def wavy_ring():
     system = ibb.System()
     x, y = system.variable("x", -2, 3), system.variable("y", -3, 1)
     system.add((x + ibb.cos(3 * y)) ** 2 + (y + 1) ** 2 == 1)
-    return system, ["x"], 1.998997 + 1.430528
+    return system, ["x"], 3.4295255
 
 
 def sliding_arm(obstacle=True):
@@ -51,7 +51,8 @@ def sailboat():
     water = 300 * speed * ibb.sin(rudder)
     system.add(wind * ibb.sin(sail) - water * ibb.sin(rudder) - 60 * speed == 0)
     system.add(wind * (1 - ibb.cos(sail)) - 2 * water * ibb.cos(rudder) == 0)
-    return system, ["heading", "speed"], 26.06
+    # The rudder sets the sail and both set the speed, whose greatest value integrates to this.
+    return system, ["heading", "speed"], 26.0803
 
 
 def five_bar():

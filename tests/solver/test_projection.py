@@ -12,14 +12,14 @@ import pytest
 import ibbsolver as ibb
 import projections as cases
 from ibbsolver.analysis.budget import Budget
-from ibbsolver.analysis.projection import Feasibility, Paving, Question, cells
+from ibbsolver.analysis.projection import Feasibility, Question, blank_paving, cells
 from ibbsolver.kernel.paving_layout import Tactics
 from projections import samples
 
 
 def paved(system, axes, limit=4000, **options):
     question = Question(system, axes, **options)
-    return Paving.blank(question).refine(None, limit=limit, workers=1)
+    return blank_paving(question).refine(None, limit=limit, workers=1)
 
 
 def assert_agrees(paving, holds, slack=1e-9):
@@ -285,7 +285,9 @@ def test_a_local_dask_cluster():
     distributed = pytest.importorskip("dask.distributed")
     options = {"host": "127.0.0.1", "dashboard_address": None, "worker_dashboard_address": None}
     with (
-        distributed.LocalCluster(n_workers=2, processes=False, protocol="tcp://", **options) as cluster,
+        distributed.LocalCluster(
+            n_workers=2, processes=False, protocol="tcp://", **options
+        ) as cluster,
         distributed.Client(cluster) as client,
     ):
         assert_runs_on(client.get_executor(pure=False))

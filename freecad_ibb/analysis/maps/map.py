@@ -86,23 +86,6 @@ class Map(Paving):
         changed = {each.key: float(values[each.symbol]) for each in survey.moved}
         return Design(model, values[: len(model.drawn)], changed)
 
-    def encoded(self) -> bytes:
-        return cells.encode(self._table)
-
-    def with_boxes(self, data: bytes, reason: str) -> Map:
-        """This map with the boxes that `encoded` gave."""
-        table = cells.decode(data, len(self.variables))
-        return dataclasses.replace(self, _table=table, reason=reason)
-
-    @classmethod
-    def without_model(cls, chart: Chart, request: Request, fingerprint: str) -> Map:
-        window = np.array([(axis.lower, axis.upper) for axis in chart.axes], dtype=float)
-        names = tuple(axis.name for axis in chart.axes)
-        table = cells.table_of([1])
-        return cls(
-            names, "", 0.0, window, table, chart=chart, request=request, fingerprint=fingerprint
-        )
-
     def _refusal(self) -> str:
         return _OUT_OF_DATE
 
@@ -111,6 +94,23 @@ class Map(Paving):
 
 
 _OUT_OF_DATE = "The map is out of date. Compute it again."
+
+
+def bare_map(chart: Chart, request: Request, fingerprint: str) -> Map:
+    """All undecided, and without a Model to refine it with."""
+    window = np.array([(axis.lower, axis.upper) for axis in chart.axes], dtype=float)
+    names, table = tuple(axis.name for axis in chart.axes), cells.table_of([1])
+    return Map(names, "", 0.0, window, table, chart=chart, request=request, fingerprint=fingerprint)
+
+
+def encoded_boxes(found: Map) -> bytes:
+    return cells.encode(found._table)
+
+
+def with_boxes(found: Map, data: bytes, reason: str) -> Map:
+    """The map with the boxes that `encoded_boxes` gave."""
+    table = cells.decode(data, len(found.variables))
+    return dataclasses.replace(found, _table=table, reason=reason)
 
 
 def fingerprint_of(specification: Specification, request: Request) -> str:
@@ -135,7 +135,7 @@ def blank_map(
         axes, chart = [each.symbol for each in survey.inputs], chart or _chart_of_dimensions(survey)
     else:
         axes, chart = _lay_out_workspace(survey, budget, chart)
-    blank = Map.without_model(chart, request, fingerprint)
+    blank = bare_map(chart, request, fingerprint)
     question = Question(
         survey.system,
         [survey.system.symbols[axis].name for axis in axes],

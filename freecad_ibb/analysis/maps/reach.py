@@ -10,7 +10,7 @@ import numpy as np
 from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import polish
 from ibbsolver.analysis.evaluation import Contractor, Evaluator
-from ibbsolver.analysis.projection import Paving, Question
+from ibbsolver.analysis.projection import Question, blank_paving
 from ibbsolver.analysis.projection.question import with_margin
 from ibbsolver.kernel.layout import Floats
 from ibbsolver.model.expression import Expr
@@ -123,7 +123,7 @@ def window_around(
     for _ in range(_ZOOMS):
         window = _shapely(window, size)
         question = Question(system, names, window=window, hint=survey.hint, is_thin=is_thin)
-        coarse = Paving.blank(question).refine(
+        coarse = blank_paving(question).refine(
             budget.remaining if budget.remaining < np.inf else None,
             limit=_ZOOM_BOXES * (len(axes) - 1) ** 2,
             cancel=budget.cancel,

@@ -44,8 +44,10 @@ class RangeRow:
         self._choices: list[Dimension | None] = []
         self.combo = narrow_combo(tr("The dimension that varies"))
         self.lower, self.upper = ValueEdit(Kind.LENGTH), ValueEdit(Kind.LENGTH)
-        self.lower.setToolTip(tr("From"))
-        self.upper.setToolTip(tr("To"))
+        for edit, word in ((self.lower, tr("from")), (self.upper, tr("to"))):
+            edit.setPlaceholderText(word)
+        self.lower.setToolTip(tr("The lowest value of the dimension"))
+        self.upper.setToolTip(tr("The highest value of the dimension"))
         line = grid.rowCount()
         for column, widget in enumerate(
             (QtWidgets.QLabel(caption), self.combo, self.lower, self.upper)

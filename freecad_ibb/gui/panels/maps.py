@@ -10,8 +10,6 @@ import FreeCADGui
 
 from ibbsolver.analysis.projection import Feasibility
 from ibbsolver.analysis.projection.question import load_kernel
-from ibbsolver.kernel import cache
-from ibbsolver.kernel.jit import COMPILED
 
 from ...analysis.maps import Map, Request
 from ...analysis.maps.chart import DRAWN_SHAPE
@@ -113,7 +111,6 @@ class MapPanel(Panel):
             self._make_way(False)
             self.stored = StoredMap.like(self.obj, snapshot.request)
             self._work(
-                snapshot.request,
                 lambda job: mapping.compute(
                     snapshot, seconds, job.cancel, limit=FIRST_BOXES, on_progress=job.send
                 ),
@@ -127,7 +124,6 @@ class MapPanel(Panel):
             "freecad_ibb.stored_maps({0})[{1}].refine({2})", self._place_among_stored(), seconds
         )
         self._work(
-            found.request,
             lambda job: found.refine(seconds, limit=limit, cancel=job.cancel, on_progress=job.send),
         )
 
@@ -179,10 +175,10 @@ class MapPanel(Panel):
     def _record(self, call: str, *arguments: Any) -> None:
         macro.record(f"freecad_ibb.store_map({{0}}, {call})", self.obj, *arguments)
 
-    def _work(self, request: Request, work: Callable[[Job], Map]) -> None:
+    def _work(self, work: Callable[[Job], Map]) -> None:
         self._shown_state = self._state()
         self.start(
-            lambda job: work(_with_kernel(job, request)),
+            work,
             self._keep,
             self._show_partial,
             tr("Mapping…"),
@@ -220,8 +216,9 @@ class MapPanel(Panel):
             return
         resume, request = self.stored.resumable(), self.stored.request(self.model)
 
-        def prepare(job: Job) -> Map:
-            _with_kernel(job, request or Request())
+        def prepare(_job: Job) -> Map:
+            # Or the GUI thread would wait for it at the first reason.
+            load_kernel(follows=request is not None and request.shape == DRAWN_SHAPE)
             return resume()
 
         self.start(prepare, self._show, text=tr("Reading the map…"))
@@ -283,12 +280,3 @@ class MapPanel(Panel):
         with contextlib.suppress(Error, AttributeError):
             if self.stored is not None:
                 self.stored.obj.ViewObject.Proxy.make_way(is_hidden)
-
-
-def _with_kernel(job: Job, request: Request) -> Job:
-    """Load it here, so that the GUI thread never waits for it, and say so if it is compiled."""
-    follows = request.shape == DRAWN_SHAPE
-    job.is_compiling = COMPILED and not cache.holds("paving_branch." if follows else "paving.")
-    load_kernel(follows=follows)
-    job.is_compiling = False
-    return job

@@ -11,10 +11,10 @@ from collections.abc import Callable, Sequence
 from concurrent.futures import Executor
 
 from ...model.system import System
-from .paving import Feasibility, Paving
+from .paving import Feasibility, Paving, blank_paving
 from .question import Question
 
-__all__ = ["Feasibility", "Paving", "Question", "project"]
+__all__ = ["Feasibility", "Paving", "Question", "blank_paving", "project"]
 
 
 def project(
@@ -33,7 +33,7 @@ def project(
     The inner boxes are feasible, and the excluded ones impossible, for every value of the
     parameters. The arguments after `variables` are those of `Paving.refine`.
     """
-    return Paving.blank(Question(system, variables)).refine(
+    return blank_paving(Question(system, variables)).refine(
         timeout,
         limit=limit,
         cancel=cancel,

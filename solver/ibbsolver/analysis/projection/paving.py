@@ -58,11 +58,6 @@ class Paving:
     _table: Integers
     _question: Question | None = field(default=None)
 
-    @classmethod
-    def blank(cls, question: Question) -> Paving:
-        table, tolerance = cells.table_of([1]), question.layout.tolerance
-        return Paving(question.variables, "", tolerance, question.window, table, question)
-
     @property
     def domain(self) -> dict[str, Interval]:
         """The range of each variable that the boxes tile."""
@@ -172,6 +167,12 @@ class Paving:
     @cached_property
     def _starts(self) -> Integers:
         return cells.starts_of(self._table[:, CELL])
+
+
+def blank_paving(question: Question) -> Paving:
+    """All undecided."""
+    table, tolerance = cells.table_of([1]), question.layout.tolerance
+    return Paving(question.variables, "", tolerance, question.window, table, question)
 
 
 def _volume(boxes: Floats) -> float:
