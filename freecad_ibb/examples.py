@@ -7,6 +7,7 @@ or assembly. Building anew suits every FreeCAD version, and leaves nothing to ov
 import ast
 import importlib.util
 import runpy
+from pathlib import Path
 from typing import Any
 
 import FreeCAD
@@ -23,16 +24,18 @@ def titles() -> dict[str, str]:
 
 
 def is_assembly(name: str) -> bool:
-    return bool(_script(name).get("NEEDS_ASSEMBLY"))
+    """Read from the text, since such a script cannot even be imported on FreeCAD 0.20."""
+    return "NEEDS_ASSEMBLY = True" in _script(name).read_text("utf-8").splitlines()
 
 
 def open_example(name: str) -> Any:
     """Build the example in a new document, and return its sketch or assembly."""
     if is_assembly(name) and importlib.util.find_spec("JointObject") is None:
         raise Error("This example is an assembly, which needs FreeCAD 1.0 or later.")
+    build = runpy.run_path(str(_script(name)))["build"]
     document = FreeCAD.newDocument(name)
     try:
-        obj = _script(name)["build"](document)
+        obj = build(document)
     except BaseException:
         FreeCAD.closeDocument(document.Name)
         raise
@@ -41,8 +44,8 @@ def open_example(name: str) -> Any:
     return obj
 
 
-def _script(name: str) -> dict[str, Any]:
+def _script(name: str) -> Path:
     if not isinstance(name, str) or name not in titles():
         known = ", ".join(titles()) or "none, since they come only with the add-on"
         raise Error(f"There is no example {name!r}. There are: {known}.")
-    return runpy.run_path(str(addon.EXAMPLES / f"{name}.py"))
+    return addon.EXAMPLES / f"{name}.py"
