@@ -60,6 +60,8 @@ _TERM = re.compile(
     rf"(?:(?:(?P<whole>[0-9]+) +)?(?P<over>[0-9]+)/(?P<under>[0-9]+)|(?P<decimal>{_DECIMAL}))"
     r" *(?P<unit>[°º′″'\"]|[^\W\dº]+)? *"
 )
+# Dashes, and the full-width forms that East Asian keyboards type.
+_PLAIN = {ord("−"): "-", ord("–"): "-"} | {code + 0xFEE0: chr(code) for code in range(0x21, 0x7F)}
 _THOUSANDS = re.compile(r"[1-9][0-9]{0,2},[0-9]{3}")
 
 
@@ -74,7 +76,7 @@ def tidy(text: str) -> str:
     """One kind of space and of minus sign, whatever a word processor made of them."""
     if len(text) > LONGEST_TEXT:
         raise Error(f"A value may have up to {LONGEST_TEXT} characters, not {len(text)}.")
-    return " ".join(text.replace("−", "-").replace("–", "-").split())
+    return " ".join(text.translate(_PLAIN).split())
 
 
 def read_amount(text: str, kind: Kind) -> Amount:
@@ -85,7 +87,9 @@ def read_amount(text: str, kind: Kind) -> Amount:
     while rest or not terms:
         match = _TERM.match(rest)
         if match is None or (terms and not (terms[-1].unit and match["unit"])):
-            raise Error(f"{text!r} is not a number with an optional unit.")
+            is_grouped = re.search(r"[0-9][ .,'][0-9]{3}\b", text)
+            hint = " Leave out thousands separators." if is_grouped else ""
+            raise Error(f"{text!r} is not a number with an optional unit.{hint}")
         unit = match["unit"] or ""
         terms.append(Amount(_number(match) * unit_size(unit, kind), unit))
         rest = rest[match.end() :]

@@ -20,6 +20,11 @@ class StoredView:
 
     def __init__(self, view: Any) -> None:
         view.Proxy = self
+        # FreeCAD attaches only once, and counts the proxy that it failed to restore.
+        if not hasattr(self, "view"):
+            self.attach(view)
+            view.DisplayMode = self.getDisplayModes(view)
+            view.DisplayMode = self.getDefaultDisplayMode()
 
     def attach(self, view: Any) -> None:
         self.view = view

@@ -1,6 +1,7 @@
 """The Tolerances panel, used as a designer would."""
 
 import json
+import zipfile
 
 import FreeCAD
 import FreeCADGui
@@ -160,3 +161,34 @@ def test_an_assembly(doc):
     screen.screenshot("tolerances-assembly")
     assert finding.nominal == pytest.approx(60.552215, abs=1e-5)
     assert not panel.overlay.is_empty
+
+
+def test_stored_objects_come_back_with_their_view_providers(checkout):
+    saved = FreeCAD.openDocument(str(checkout / "tests/fixtures/sketches-format-1.FCStd"))
+    views = [
+        type(obj.ViewObject.Proxy).__name__ for obj in (saved.Study, saved.Solution, saved.Map)
+    ]
+    assert views == ["StudyView", "StoredView", "MapView"]
+    assert saved.Study.ViewObject.isVisible()
+    assert "✔" in cells(opened(saved.Triangle).results)["height"][2]
+
+
+@pytest.mark.parametrize("lost", ["the add-on", "the GUI"])
+def test_stored_objects_show_again_after_a_save_without(checkout, tmp_path, lost):
+    original = zipfile.ZipFile(checkout / "tests/fixtures/sketches-format-1.FCStd")
+    with original, zipfile.ZipFile(tmp_path / "a.FCStd", "w", zipfile.ZIP_DEFLATED) as copy:
+        for name in original.namelist():
+            if lost == "the GUI" and name == "GuiDocument.xml":
+                break
+            content = original.read(name)
+            copy.writestr(
+                name,
+                content if lost == "the GUI" else content.replace(b'"freecad_ibb.', b'"absent.'),
+            )
+    saved = FreeCAD.openDocument(str(tmp_path / "a.FCStd"))
+    for obj in (saved.Study, saved.Map001):
+        view = obj.ViewObject
+        view.show()
+        assert view.Proxy.view.Object is obj
+        assert view.SwitchNode.whichChild.getValue() >= 0
+    assert view.SwitchNode.getChild(view.SwitchNode.whichChild.getValue()).getNumChildren()

@@ -7,6 +7,7 @@ import numbers
 import numpy as np
 
 from ..errors import Error
+from ..kernel.jit import COMPILED
 from ..kernel.layout import Floats
 from .budget import Budget
 from .certificate import polish
@@ -19,7 +20,7 @@ DISTRIBUTIONS = ("normal", "uniform")
 SIGMAS = 3.0  # of a normal distribution, from the middle of a range to either end
 MOST_SAMPLES = 10_000_000
 _MOST_VALUES = 100_000_000
-_NUMBERS_IN_A_BATCH = 60_000
+_NUMBERS_IN_A_BATCH = 60_000 if COMPILED else 300  # few enough to stop at once
 
 
 def check_options(count: int, distribution: str, seed: int) -> None:
@@ -53,7 +54,7 @@ def sample(
     solver = _Solver(variation, whole_shape)
     slopes = np.nan_to_num(slopes_at(variation.shape, variation.point, prover.symbols))
     random = np.random.default_rng(seed)
-    batch = max(_NUMBERS_IN_A_BATCH // len(variation.point), 16)
+    batch = max(_NUMBERS_IN_A_BATCH // len(variation.point), 1)
     found = [np.empty((0, len(variation.symbols)))]
     for first in range(0, count, batch):
         if budget is not None and budget.is_spent:
