@@ -106,7 +106,7 @@ def _event(drawn: Drawn, found: Obstacle) -> tuple[Ending, str]:
     if found.cause is Cause.FOLD:
         return Ending.LOCK, "the shape locks"
     if found.cause is Cause.ESCAPE:
-        return Ending.SINGULAR, "the shape grows without bound"
+        return Ending.SINGULAR, "the shape grows too large to follow"
     return (
         Ending.SINGULAR,
         "the shape reaches a singular position, where it can go more than one way",

@@ -23,7 +23,7 @@ from .travel import Traveller, Trip, is_same_shape
 TIMEOUT = 30.0
 # A limit is sought up to so many sizes of the drawing, but with few steps beyond the nearer.
 _FAR, _NEAR = 100.0, 10.0
-_STEPS_TO_FAR = 400
+_STEPS_TO_FAR, _STEPS_TO_NEAR = 400, 5000
 _MOST_TURNS = 20
 
 
@@ -110,7 +110,9 @@ class Excursion:
         trip = self._go(far, budget, most_steps=_STEPS_TO_FAR)
         if trip.paths[-1].halt is Halt.UNFINISHED and not budget.is_spent:
             return (
-                trip if abs(trip.values[dimension.symbol]) >= abs(near) else self._go(near, budget)
+                trip
+                if abs(trip.values[dimension.symbol]) >= abs(near)
+                else self._go(near, budget, most_steps=_STEPS_TO_NEAR)
             )
         return trip
 
@@ -137,9 +139,13 @@ class Excursion:
         if trip.has_arrived and self.dimension.period:
             reason = f"it turns fully, and no limit was found within {_MOST_TURNS} turns"
             return End(value, Ending.FULL_TURN, reason)
-        is_far = kind is Kind.LENGTH and abs(value) >= _NEAR * self._traveller.model.size
-        if trip.has_arrived or (path.halt is Halt.UNFINISHED and is_far):
-            return End(value, Ending.NO_LIMIT, f"no limit was found up to {shown(value, kind)}")
-        is_tired = len(path.waypoints) > _STEPS_TO_FAR and not budget.is_spent
-        unfinished = "it takes too many steps" if is_tired else budget.reason
-        return describe(trip, value, unfinished)
+        if not trip.has_arrived:
+            unfinished = budget.reason if budget.is_spent else "it takes too many steps"
+            is_short = path.halt is Halt.UNFINISHED and len(path.waypoints) <= _STEPS_TO_FAR
+            end = describe(trip, value, budget.reason if is_short else unfinished)
+            # Far out, rounding alone can stop a proof.
+            far = _NEAR * self._traveller.model.size
+            is_far = kind is Kind.LENGTH and abs(value - self.dimension.value) >= far
+            if not is_far or end.kind in (Ending.LOCK, Ending.COLLAPSE, Ending.LIMIT):
+                return end
+        return End(value, Ending.NO_LIMIT, f"no limit was found up to {shown(value, kind)}")

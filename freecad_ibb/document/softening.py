@@ -59,7 +59,7 @@ def design(study: Study) -> Design:
         )
     stored = study.intervals(_KIND, model)
     varying = model.varying([d.key for d, _ in stored])
-    specification = entries.specification(study, varying, tolerances=False)
+    specification = entries.specification(study, varying, False)
     model = specification.model
     ranged = [Ranged(model.dimension(d.key), each.lower, each.upper) for d, each in stored]
     return Design(specification, ranged, _dependents(study.subject, model, ranged))

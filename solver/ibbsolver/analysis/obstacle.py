@@ -17,7 +17,7 @@ from .following import Halt, Path
 
 # Far above what the regular part of a nearly singular Jacobian contributes.
 _LEAST_INFLUENCE = 5e-3
-_ESCAPE_DISTANCE = 300.0
+_ESCAPE_DISTANCE = 20.0  # in scales, and in the way that the parameters have come
 
 
 class Cause(enum.Enum):
@@ -74,7 +74,8 @@ def _singularity(path: Path) -> Cause:
     unknowns = list(path.moving.block_of)
     scales = path.plan.system.scales()[unknowns]
     first, end = path.waypoints[0], path.end
-    if (np.abs(end.point - first.point)[unknowns] > _ESCAPE_DISTANCE * scales).any():
+    travel = np.abs(end.point - first.point) / path.plan.system.scales()
+    if travel[unknowns].max(initial=0.0) > _ESCAPE_DISTANCE * max(1.0, *travel[list(path.target)]):
         return Cause.ESCAPE
     # Beyond a crossing, Newton finds a root next to the straight continuation. Beyond a fold,
     # it finds none or a distant one.
