@@ -80,7 +80,8 @@ def bar(assembly, name, start, end, layer, colour, lift=0.0):
     turn = Rotation(Vector(0, 0, 1), math.degrees(cmath.phase(end - start)))
     part.Placement = Placement(Vector(start.real, start.imag, layer * THICKNESS), turn)
     if FreeCAD.GuiUp:
-        part.ViewObject.ShapeColor = palette.rgb(colour)
+        matt = FreeCAD.Material(DiffuseColor=palette.rgb(colour), SpecularColor=(0.0, 0.0, 0.0))
+        part.ViewObject.ShapeAppearance = (matt,)
     return part
 
 

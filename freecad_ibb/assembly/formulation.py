@@ -63,14 +63,12 @@ def formulate_by_joint(mechanism: Mechanism, choices: Choices) -> Formulation:
     return _written(mechanism, tree.cut_everywhere(mechanism), unsettled)
 
 
-def formulate_level(formulation: Formulation) -> Formulation:
-    """The same, with the platforms that parallelograms carry kept from turning."""
+def formulate_for_workspaces(formulation: Formulation) -> Formulation:
+    """The same with pins, and with the platforms that parallelograms carry kept from turning."""
     kinematics = formulation.kinematics
     platforms = parallelograms.level_platforms(kinematics)
-    if not platforms:
-        return formulation
     level, twins = [joint.key for joint in platforms], [*itertools.chain(*platforms.values())]
-    choices = dataclasses.replace(kinematics.choices, level=level, twins=twins)
+    choices = dataclasses.replace(kinematics.choices, has_pins=True, level=level, twins=twins)
     written = _written(kinematics.mechanism, kinematics.tree, choices)
     return written._replace(mobile=formulation.mobile)
 

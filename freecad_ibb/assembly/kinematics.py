@@ -13,7 +13,7 @@ from ibbsolver.model.system import System, Values
 
 from ..model import Kind, Source
 from . import frames, limits, motions, pairs, settings
-from .algebra import Algebra, Scalar, dot
+from .algebra import Algebra, Scalar, Triple, dot
 from .frames import Frame, Vector
 from .mechanism import NO_LIMITS, Connector, Joint, Mechanism, Pair
 from .motions import Amount, Motion, Slide, Spin, Turn, Word
@@ -33,6 +33,7 @@ class Choices:
     drivers: tuple[str, ...] = ()  # keys of coordinates
     varied: frozenset[str] = frozenset()  # keys of the offsets and positions that get a symbol
     settled: Collection[str] = ()  # keys of joints whose spin follows from the drivers
+    has_pins: bool = False  # the centre of a hinge or ball that closes a loop gets variables
     level: Collection[str] = ()  # keys of free parts that are taken not to turn
     twins: Collection[Strut] = ()  # struts that then repeat another
 
@@ -50,6 +51,7 @@ class Kinematics:
         self.periods: dict[int, float] = {}
         self.limits: dict[int, tuple[float, float]] = {}
         self.spins: dict[str, list[int]] = {}  # the variables of each joint's free rotation
+        self.pins: dict[Joint, Triple] = {}  # such centres, in the assembly's coordinates
         self.assumptions: list[str] = []
         self.reach = _reach(mechanism)
         self.open_slides: list[int] = []  # those whose domain ends where no limit does

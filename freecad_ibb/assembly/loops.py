@@ -43,6 +43,8 @@ class Span:
         near, far = motions.apart(kinematics.word(*first), kinematics.word(*second))
         start = kinematics.frame(first[1])
         view = frames.frame(_axes(near + far, start[:3, Z] if has_axis else None), start[:3, 3])
+        self.view = view
+        self.is_on_frame = len(near) == len(kinematics.word(*first))  # no motion carries both
         self.near, self.far = motions.seen(near, view), motions.seen(far, view)
         self.word = motions.undone(self.near) + self.far
         # Both frames in the reference position. The first is at the origin, and has its z axis.
@@ -53,10 +55,13 @@ class Span:
     def of(cls, kinematics: Kinematics, joint: Joint, *, has_axis: bool = True) -> Span:
         return cls(kinematics, (joint, joint.first), (joint, joint.second), has_axis=has_axis)
 
-    def separation(self) -> Triple:
-        """From one origin to the other, in some frame. Each side is half as deep as the loop."""
+    def origins(self) -> tuple[Triple, Triple]:
+        """Both, in the view. Each takes only its half of the loop."""
         start = self.algebra.point(self.near, self.first[:3, 3])
-        return minus(self.algebra.point(self.far, self.second[:3, 3]), start)
+        return start, self.algebra.point(self.far, self.second[:3, 3])
+
+    def separation(self) -> Triple:
+        return minus(*reversed(self.origins()))
 
     def offset(self) -> Triple:
         """The separation in a frame that has the first connector's z axis."""
@@ -147,7 +152,9 @@ class _Closure:
         pair, span, value = self.joint.pair, self.span, self.kinematics.value(self.joint)
         residuals: Sequence[Scalar] = ()
         sign = math.copysign(1.0, self.joint.value + self.joint.radii)
-        if pair in _AT_POINT:
+        if pair in (Pair.REVOLUTE, Pair.BALL) and self.kinematics.choices.has_pins:
+            residuals = self._pin() if span.is_on_frame else span.separation()
+        elif pair in _AT_POINT:
             residuals = span.separation()
         elif pair in _ON_AXIS:
             residuals = span.offset()[:Z]
@@ -159,6 +166,24 @@ class _Closure:
             residuals = [span.norm(span.separation()) - value]
         for residual in residuals:
             self._equate(residual, "position", self.kinematics.mechanism.size)
+
+    def _pin(self) -> Triple:
+        """With the centre given, as a workspace gives it, the two sides are solved apart."""
+        kinematics, centre, residuals = self.kinematics, [], []
+        size, name = kinematics.mechanism.size, self.joint.source.name
+        for axis, first, second in zip("xyz", *self.span.origins(), strict=True):
+            if isinstance(first, Expr) and isinstance(second, Expr):
+                pin = kinematics.variable(f"{name} ({axis})", 0.0, -math.inf, math.inf, size)
+                kinematics.add(pin == first, f"the centre of {name}", (), size)
+                first = pin
+            centre.append(first)
+            residuals.append(second - first)
+        rows = frames.cleaned(self.span.view[:3, :3]).tolist()
+        origin = self.span.view[:3, 3].tolist()
+        kinematics.pins[self.joint] = [
+            dot(r, centre) + o for r, o in zip(rows, origin, strict=True)
+        ]
+        return residuals
 
     def _hold_orientation(self) -> None:
         pair, span = self.joint.pair, self.span

@@ -15,7 +15,7 @@ from ibbsolver.model.system import Values
 from ..errors import Error
 from ..model import Dimension, Element, Kind, Measure, Model, Point, Polyline
 from . import frames, pairs, points, settings, support
-from .formulation import Formulation, formulate, formulate_by_joint, formulate_level
+from .formulation import Formulation, formulate, formulate_by_joint, formulate_for_workspaces
 from .kinematics import TURN, Kinematics
 from .mechanism import NO_LIMITS, Mechanism
 from .settings import Role, Setting
@@ -82,11 +82,12 @@ class AssemblyModel(Model):
         if asked.keys() <= {each.key for each in self.dimensions}:
             return dataclasses.replace(self, asked=tuple(asked.values()))
         model = build_model(self.mechanism, tuple(asked.values()))
-        return model.for_workspaces() if self.kinematics.choices.level else model
+        return model.for_workspaces() if self.kinematics.choices.has_pins else model
 
     def for_workspaces(self) -> Model:
-        level = formulate_level(self.formulation)
-        return self if level is self.formulation else _model(self.mechanism, level, self.asked)
+        if self.kinematics.choices.has_pins:
+            return self
+        return _model(self.mechanism, formulate_for_workspaces(self.formulation), self.asked)
 
     def setting(self, key: object) -> Setting:
         """The number with this name. A joint's label comes before another's internal name."""

@@ -42,6 +42,8 @@ def listed(kinematics: Kinematics) -> Iterator[Point]:
 
 def of_joint(kinematics: Kinematics, joint: Joint) -> Point | None:
     """Its centre. Where its two sides part company, that of the one that is carried."""
+    if joint in kinematics.pins:
+        return _point(kinematics, joint.key, joint.source.name, kinematics.pins[joint])
     sides = [each for each in (joint.second, joint.first) if not _strut(kinematics, each.part)]
     if not sides or joint.pair is Pair.GROUND:
         return None

@@ -10,6 +10,7 @@ from FreeCAD import Placement, Rotation, Vector
 import assemblies
 import freecad_ibb as ibb
 from assemblies import Builder, X, Y, Z, angle, drift_on_solve, frame, meet, polar, pose, travel
+from freecad_ibb import objects
 
 pytestmark = pytest.mark.freecad1
 
@@ -328,3 +329,25 @@ def test_the_example(doc):
     assert np.array(pens) == pytest.approx(np.array(expected))
     ibb.set_dimension(plotter, "LeftElbow.X1", 81)
     assert drift_on_solve(plotter) < 1e-7
+
+
+def test_the_workspace_of_an_arm_keeps_its_limits(doc):
+    assembly = assemblies.arm(doc, AngleMin=0.0, AngleMax=90.0)
+    found = ibb.workspace(assembly, ("Forearm", (25, 0, 0)), timeout=None, limit=3000, workers=1)
+    area = math.pi * (65**2 - 40**2 - 25**2)
+    assert 0.7 * area < found.inner_volume < area < found.outer_volume < 1.3 * area
+
+
+def test_a_delta_robot_is_mapped_as_three_spheres(doc):
+    assembly = assemblies.delta(doc)
+    assert "level" not in " ".join(objects.read(assembly).assumptions)
+    region = (-20, 20), (-20, 20), (-200, -80)
+    found = ibb.workspace(assembly, "Plate", timeout=None, region=region, limit=1500, workers=1)
+    assert "Plate stays level" in " ".join(found.notes)
+    assert 0 < found.inner_volume < found.outer_volume < 40 * 40 * 120
+    for boxes, is_reached in ((found.inner, True), (found.excluded, False)):
+        assert {assemblies.delta_reaches(box.mean(axis=1)) for box in boxes} == {is_reached}
+
+    doc.Hip0a.Placement2 = frame((0, 0.01, 0)) * doc.Hip0a.Placement2
+    doc.Hip1a.Placement2 = frame((0, 0.01, 0)) * doc.Hip1a.Placement2
+    assert "level" not in " ".join(objects.read(assembly).for_workspaces().assumptions)

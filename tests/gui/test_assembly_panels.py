@@ -6,6 +6,9 @@ import pytest
 
 import freecad_ibb as ibb
 import screen
+from assemblies import angle
+from freecad_ibb.gui import preferences
+from freecad_ibb.gui.panels import maps
 from freecad_ibb.gui.qt import Qt
 
 pytestmark = pytest.mark.freecad1
@@ -15,9 +18,12 @@ pytestmark = pytest.mark.freecad1
 def plotter():
     assembly = ibb.open_example("five_bar")
     view = FreeCADGui.ActiveDocument.ActiveView
-    view.viewTop()
+    view.setAnimationEnabled(False)
+    view.setCameraOrientation(FreeCAD.Rotation(FreeCAD.Vector(1, 0, 0), 30).Q)
     view.fitAll()
-    return assembly
+    preferences.TIME_LIMIT.set(600)
+    yield assembly
+    preferences.TIME_LIMIT.set(preferences.TIME_LIMIT.default)
 
 
 def test_the_example_reopens_with_its_parts_and_joints_shown_properly(plotter, tmp_path):
@@ -51,3 +57,47 @@ def test_choosing_the_driving_joints(plotter):
     panel.table.topLevelItem(4).setCheckState(0, Qt.Checked)
     screen.settle().automatic.click()
     assert ticked(screen.settle()) == ["LeftMotor", "RightMotor"]
+
+
+def test_the_other_mode_is_previewed_and_applied(plotter):
+    bend = angle(plotter.Document.Pen)
+    panel = screen.press("IBB_Solutions", plotter.Document.Pen)
+    panel.table.setCurrentItem(panel.table.topLevelItem(1))
+    screen.select()
+    screen.screenshot("assembly-modes")
+    assert angle(plotter.Document.Pen) == bend
+    panel.apply_button.click()
+    screen.settle()
+    assert angle(plotter.Document.Pen) == pytest.approx(-bend)
+    assert plotter.Document.UndoCount == 1
+
+
+def test_a_joint_that_follows_is_driven_to_a_value(plotter):
+    panel = screen.press("IBB_SetDimension", plotter)
+    panel.choice.setCurrentText("LeftElbow")
+    screen.settle().value.setText("-100°")
+    panel.apply()
+    screen.settle()
+    assert angle(plotter.Document.LeftElbow) == pytest.approx(-100)
+    assert "LeftElbow" in ibb.drivers(plotter)
+
+
+def test_the_worst_case_of_a_selected_edge(plotter):
+    link = plotter.Document.LeftLink
+    edge = next(i for i, each in enumerate(link.Shape.Edges, 1) if abs(each.Length - 50) < 1e-9)
+    panel = screen.press("IBB_Tolerances", plotter)
+    screen.select()
+    FreeCADGui.Selection.addSelection(plotter, f"LeftLink.Edge{edge}")
+    panel.watch()
+    finding = screen.settle().analysis.findings[-1]
+    assert finding.name.startswith("distance(LeftLink.Vertex")
+    assert finding.worst_case.lower <= 50 <= finding.worst_case.upper < 50.001
+
+
+def test_the_workspace_of_the_selected_joint(plotter, monkeypatch):
+    monkeypatch.setattr(maps, "FIRST_BOXES", 2500)
+    panel = screen.press("IBB_Workspace", plotter.Document.Pen)
+    assert panel.point.currentText() == "Pen"
+    panel.compute()
+    found = screen.settle().map
+    assert 0 < found.inner_volume < 24514.138 < found.outer_volume

@@ -276,6 +276,30 @@ def hexapod(doc):
     return b.assembly
 
 
+def delta(doc):
+    """Motors 40 from the axis, arms of 50, rods of 130 in pairs, and hips 40 from the middle."""
+    b = Builder(doc)
+    base, plate = b.part("Base", grounded=True), b.part("Plate", frame((0, 0, -120)))
+    for leg in range(3):
+        turn, upper = frame(turn=120 * leg), b.part(f"Arm{leg}")
+        b.joint("Revolute", f"Motor{leg}", base, upper, turn * frame((40, 0, 0), Y))
+        for letter, side in (("a", -12), ("b", 12)):
+            rod = b.part(f"Rod{leg}{letter}")
+            b.joint("Ball", f"Knee{leg}{letter}", upper, rod, turn * frame((90, side, 0)))
+            b.joint("Ball", f"Hip{leg}{letter}", rod, plate, turn * frame((40, side, -120)))
+    return b.assembly
+
+
+def delta_reaches(point):
+    """Each rod's length must lie between the nearest and the farthest place of its knee."""
+    for leg in range(3):
+        x, y, z = frame(turn=-120 * leg) * Vector(*point)
+        radial = math.hypot(x, z)
+        if not math.hypot(radial - 50, y) <= 130 <= math.hypot(radial + 50, y):
+            return False
+    return True
+
+
 def corpus_document(shared, name):
     """A corpus file by the end of its path, or the example that FreeCAD installs."""
     folder = (
