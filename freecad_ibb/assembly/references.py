@@ -148,7 +148,8 @@ def _path(root: Any, names: list[str]) -> list[Any]:
     """The objects down to the one whose coordinates the joint's frame is in."""
     path = [root]
     for name in names:
-        parent = path[-1].getLinkedObject(True) if not _is_array(path[-1]) else path[-1]
+        # A sub-assembly has its own copies of the parts, in this document.
+        parent = path[-1] if is_container(path[-1]) else path[-1].getLinkedObject(True)
         if _is_array(parent) and name.isdigit():
             elements = parent.ElementList
             child = elements[int(name)] if int(name) < len(elements) else None

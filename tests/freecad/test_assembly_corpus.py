@@ -88,7 +88,9 @@ def test_the_delta_robot(shared):
 )
 def test_the_rams_of_the_excavator_end_at_the_limits_of_hinges(ram, hinge, ends):
     assembly = opened(None, "AssemblyExample.FCStd")
+    states = [each.State for each in assembly.Document.Objects]
     assert ibb.certify(assembly).certified
+    assert [each.State for each in assembly.Document.Objects] == states
     assert ibb.drivers(assembly) == ["Slider", "Slider001", "Slider002", "Revolute"]
     reach = ibb.safe_range(assembly, ram)
     for value, limit in zip((reach.lower, reach.upper), ends, strict=True):

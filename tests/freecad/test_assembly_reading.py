@@ -115,25 +115,28 @@ def test_elements_of_a_link_array_move_one_by_one(doc):
     assert ibb.drivers(b.assembly) == ["Hinge0", "Hinge1"]
 
 
-def with_sub_assembly(doc, is_rigid):
-    """A two-link arm whose base slides on the frame of an outer assembly."""
-    assemblies.arm(doc)
-    doc.recompute()
+def with_sub_assembly(doc, folder, is_rigid):
+    """A two-link arm from another file, whose base slides on the frame of this assembly."""
+    library = FreeCAD.newDocument("Library")
+    inner = assemblies.arm(library)
+    library.recompute()
+    for each in (library, doc):
+        each.saveAs(str(folder / f"{each.Name}.FCStd"))
     b = Builder(doc, "Outer")
-    frame_part = b.part("Frame", grounded=True)
+    frame_part = b.part("Base", grounded=True)
     link = b.assembly.newObject("Assembly::AssemblyLink", "Arm")
-    link.LinkedObject, link.Rigid = doc.Assembly, is_rigid
+    link.LinkedObject, link.Rigid = inner, is_rigid
     doc.recompute()
-    base = next(each for each in link.Group if getattr(each, "LinkedObject", None) is doc.Base)
-    paths = "Frame.", f"Arm.{base.Name}."
+    base = next(each for each in link.Group if getattr(each, "LinkedObject", None) is library.Base)
+    paths = "Base.", f"Arm.{base.Name}."
     b.joint("Slider", "Rail", frame_part, base, frame(axis=X), paths=paths)
     doc.recompute()
     return b.assembly
 
 
 @pytest.mark.parametrize(("is_rigid", "mobility"), [(True, 1), (False, 3)])
-def test_sub_assemblies(doc, is_rigid, mobility):
-    assembly = with_sub_assembly(doc, is_rigid)
+def test_sub_assemblies(doc, tmp_path, is_rigid, mobility):
+    assembly = with_sub_assembly(doc, tmp_path, is_rigid)
     assert ibb.certify(assembly).certified
     model = objects.read(assembly)
     assert len(model.preferred_inputs) == mobility

@@ -26,16 +26,21 @@ def plotter():
     preferences.TIME_LIMIT.set(preferences.TIME_LIMIT.default)
 
 
-def test_the_example_reopens_with_its_parts_and_joints_shown_properly(plotter, tmp_path):
-    plotter.Document.saveAs(str(tmp_path / "plotter.FCStd"))
-    FreeCAD.closeDocument(plotter.Document.Name)
-    document = FreeCAD.openDocument(str(tmp_path / "plotter.FCStd"))
+@pytest.mark.parametrize("is_shipped", [False, True])
+def test_the_example_opens_with_its_parts_and_joints_shown(checkout, tmp_path, is_shipped):
+    path = checkout / "examples" / "five_bar.FCStd" if is_shipped else tmp_path / "saved.FCStd"
+    if not is_shipped:
+        built = ibb.open_example("five_bar").Document
+        built.saveAs(str(path))
+        FreeCAD.closeDocument(built.Name)
+    document = FreeCAD.openDocument(str(path))
     parts = document.findObjects("Part::Feature")
     assert [part.ViewObject.Visibility for part in parts] == [True] * 5
     providers = {type(joint.ViewObject.Proxy).__name__ for joint in document.Joints.Group}
     assert providers == {"ViewProviderJoint", "ViewProviderGroundedJoint"}
     assert document.Plotter.solve() == 0
     assert ibb.certify(document.Plotter).certified
+    assert len(ibb.study(document.Plotter).tolerances) == 6
 
 
 def ticked(panel):
