@@ -34,7 +34,8 @@ def write(obj: Any, model: Model, values: Values, dimensions: Mapping[int | str,
         if setting.expression:
             raise Error(f"{setting.name} is bound to the expression {setting.expression}.")
     document, placements = obj.Document, model.kinematics.placements(values)
-    parts = [(document.getObject(name), placements[name]) for name in model.mechanism.parts]
+    joined = (name for name in model.mechanism.parts if name not in model.mechanism.spare)
+    parts = [(document.getObject(name), placements[name]) for name in joined]
     is_up_to_date = not any(_is_stale_shape(each, document) for each in obj.OutListRecursive)
     # Changing a joint makes FreeCAD solve at once: best from the goal, and to no lasting effect.
     _place(parts)

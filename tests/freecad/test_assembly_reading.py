@@ -213,10 +213,11 @@ def test_nothing_at_all(doc):
 
 def test_a_part_without_joints_is_named_and_stays(doc):
     assembly = assemblies.four_bar(doc)
-    spare = Builder(doc).part("Spanner", ASKEW)
+    spare = Builder(doc).part("Spanner")
     result = ibb.solve(assembly)
     assert result.complete
     assert "Spanner is not connected to ground" in result.domain
+    spare.Placement = ASKEW
     ibb.apply(assembly, result.solutions[1])
     assert spare.Placement.isSame(ASKEW, 1e-12)
 
