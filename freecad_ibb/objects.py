@@ -79,7 +79,7 @@ def _package_name(obj: Any) -> str:
         raise Error("No object was given. Pass a sketch or an assembly.")
     try:
         is_gone = obj.Name is None or obj.Document.getObject(obj.Name) is not obj
-    except ReferenceError:
+    except (ReferenceError, RuntimeError):  # FreeCAD 0.20 raises the second
         is_gone = True
     except (AttributeError, TypeError):
         raise Error(f"Expected a sketch or an assembly, not {type(obj).__name__}.") from None

@@ -6,7 +6,7 @@ import pytest
 
 import freecad_ibb as ibb
 import screen
-from assemblies import angle
+from assemblies import angle, frame
 from freecad_ibb.gui import preferences
 from freecad_ibb.gui.panels import maps
 from freecad_ibb.gui.qt import Qt
@@ -106,3 +106,12 @@ def test_the_workspace_of_the_selected_joint(plotter, monkeypatch):
     panel.compute()
     found = screen.settle().map
     assert 0 < found.inner_volume < 24514.138 < found.outer_volume
+
+
+def test_a_conflict_is_diagnosed_with_its_gap(plotter):
+    joint = plotter.Document.Pen
+    joint.Detach1, joint.Placement1 = True, frame((0, 0, 0.5)) * joint.Placement1
+    panel = screen.press("IBB_Diagnose", plotter)
+    (conflict,) = panel.diagnosis.conflicts
+    assert "Off by 0.5 mm" in str(conflict)
+    screen.screenshot("assembly-conflict")
