@@ -2,6 +2,7 @@
 
 import itertools
 import math
+import re
 
 import numpy as np
 import pytest
@@ -236,7 +237,8 @@ def test_a_slight_misalignment_is_checked_not_refused(doc):
     assert ibb.safe_range(assembly, "Input").turns_fully
     doc.Knee.Placement1 *= frame((0, 0, 0.01))
     assert not ibb.certify(assembly).certified
-    assert "Off by 0.01 mm" in str(ibb.diagnose(assembly))
+    gap = re.search(r"Off by (\S+) mm", str(ibb.diagnose(assembly)))
+    assert float(gap[1]) == pytest.approx(0.01, rel=1e-3)
 
 
 def test_contradictory_joints_that_freecad_calls_solved(doc):
