@@ -155,7 +155,16 @@ def _coupling(
     if joint.pair is Pair.RACK and abs(first[:3, Z] @ second[:3, Z]) > 1e-6:
         raise BrokenError("has a rack that is not square to the axis of its pinion")
     if _sliding_side(feature, joint, sliders) == 2:
-        return dataclasses.replace(joint, first=joint.second, second=joint.first)
+        joint = dataclasses.replace(joint, first=joint.second, second=joint.first)
+        first, second = second, first
+    # FreeCAD's frame on the rack is right only if the pinion's axis is the z of the rack's object.
+    in_rack = matrix_of(getattr(feature, f"Placement{joint.first.number}")) @ frames.inverse(first)
+    if joint.pair is Pair.RACK and (in_rack @ second)[Z, Z] < 1.0 - 1e-9:
+        remark = (
+            "is taken to roll without slip; dragging in FreeCAD may not, since the pinion's axis "
+            "is not the rack's own z axis"
+        )
+        return dataclasses.replace(joint, remark=remark)
     return joint
 
 

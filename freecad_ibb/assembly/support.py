@@ -23,13 +23,9 @@ def reviewed(mechanism: Mechanism) -> Mechanism:
     spare = tuple(part for part in mechanism.parts if part not in joined)
     joints = tuple(_as_freecad_keeps(mechanism, joint) for joint in mechanism.joints)
     notes = [
-        Problem(
-            f"{joint.source.label} is a quarter turn from its frames; FreeCAD leaves it so, and "
-            "it is taken as drawn",
-            joint.source,
-        )
+        Problem(f"{joint.source.label} {joint.remark}", joint.source)
         for joint in joints
-        if joint.is_quarter_turned
+        if joint.remark
     ]
     problems = (*mechanism.problems, *_problems(mechanism, spare))
     if spare and not problems:
@@ -88,7 +84,8 @@ def _as_freecad_keeps(mechanism: Mechanism, joint: Joint) -> Joint:
     """
     if joint.pair is not Pair.FIXED:
         return joint
-    turned = dataclasses.replace(joint, is_quarter_turned=True)
+    remark = "is a quarter turn from its frames; FreeCAD leaves it so, and it is taken as drawn"
+    turned = dataclasses.replace(joint, is_quarter_turned=True, remark=remark)
     if pairs.gap(turned, joint.relative(mechanism.placements)).angle > _EXACT:
         return joint
     graph = nx.Graph([other.parts for other in mechanism.joints if other is not joint])

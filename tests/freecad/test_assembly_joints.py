@@ -192,3 +192,16 @@ def test_couplings_move_as_in_freecad(doc, kind):
     result = ibb.solve(assembly)
     assert (len(result.solutions), result.complete) == (1, True)
     assert "phases as drawn" in result.domain
+
+
+def test_a_rack_that_freecad_drags_wrongly_gets_a_note(doc):
+    assembly = assemblies.rack(doc)
+    assert not objects.read(assembly).notes
+    turn = frame(axis=Y)
+    doc.Rack.Placement = turn
+    for joint in (doc.Output, doc.Mesh):
+        joint.Placement2 = turn.inverse() * joint.Placement2
+    assert "roll without slip" in ibb.solve(assembly).domain
+    ibb.set_dimension(assembly, "Input", 45)
+    assert travel(doc.Output) == pytest.approx(10 * math.pi / 4)
+    assert drift_on_solve(assembly) < 1e-6
