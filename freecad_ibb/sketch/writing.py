@@ -2,7 +2,10 @@
 
 from __future__ import annotations
 
+import io
 import math
+import re
+import zipfile
 from collections.abc import Mapping
 from typing import TYPE_CHECKING, Any
 
@@ -13,7 +16,7 @@ import Part
 from ibbsolver.analysis.evaluation import Evaluator
 
 from ..errors import Error
-from ..model import Dimension, Kind, Measure, Model
+from ..model import Model
 from .drawing import Drawing
 from .geometry import copies, reshape
 from .model import SketchModel
@@ -28,6 +31,7 @@ _UNCHANGED, _KEPT, _KEPT_IF_NUDGED = 1e-14, 1e-6, 1e-4
 _NUDGES = (1e-12, 1e-11, 1e-10, 1e-9, 1e-8, 1e-7, 1e-6, 1e-5)
 _REDUNDANT = -2
 _SAME_VALUE = 1e-10
+_VALUE = re.compile(rb' Value="[^"]*"')
 _COMPLAINTS = {
     -1: "its solver does not converge there",
     _REDUNDANT: "it calls constraints redundant there, as it does at a singular position",
@@ -120,37 +124,31 @@ def _reshaped(obj: Any, present: Drawing, numbers: list[float]) -> list[Any]:
 def _set_shape(
     obj: Any, model: SketchModel, values: Values, dimensions: Mapping[int | str, float]
 ) -> None:
-    """FreeCAD solves after each new value, so values change while their constraints are inactive.
-
-    Reference dimensions get theirs too: its solver starts from them, and would pull the shape back.
-    """
+    """Reference dimensions get their values too: FreeCAD's solver would pull the shape to them."""
     geometry = _reshaped(obj, read_drawing(obj), model.numbers(values))
-    driving = [(model.dimension(key), value) for key, value in dimensions.items()]
     measured = Evaluator(model.system, [each.expression for each in model.measures]).values(values)
-    references = list(zip(model.measures, measured.tolist(), strict=True))
-    paused = [each.key for each, _ in driving] + [each.key for each in model.measures]
-    for index in paused:
-        obj.setActive(index, False)
+    changes = dict(zip((each.key for each in model.measures), measured.tolist(), strict=True))
+    changes.update((model.dimension(key).key, value) for key, value in dimensions.items())
+    if changes:
+        constraints = obj.Constraints
+        for index, value in changes.items():
+            if math.isfinite(value):
+                _set_value(constraints[index], value)
+        obj.Constraints = constraints
     obj.Geometry = geometry
-    for dimension, value in driving:
-        if not _set_value(obj, dimension, value):
-            shown = f"{dimension.kind.to_user(value):g} {dimension.kind.value}".strip()
-            raise Error(f"FreeCAD refuses {shown} for {dimension.source.label}.")
-    for measure, value in references:
-        _set_value(obj, measure, value)
-    if paused:
-        obj.Geometry = geometry
-    for index in paused:
-        obj.setActive(index, True)
 
 
-def _set_value(obj: Any, part: Dimension | Measure, value: float) -> bool:
-    units = {Kind.LENGTH: FreeCAD.Units.Length, Kind.ANGLE: FreeCAD.Units.Angle}
-    unit = units.get(part.kind, FreeCAD.Units.Unit())
-    if not math.isfinite(value):
-        return False
-    try:
-        obj.setDatum(part.key, FreeCAD.Units.Quantity(part.kind.to_user(value), unit))
-    except ValueError:  # its message blames the index, whatever the cause
-        return False
-    return True
+def _set_value(constraint: Any, value: float) -> None:
+    """Through its saved form, as `Value` is read-only.
+
+    `setDatum` will not do: it solves from the old shape, and takes the value back after any
+    complaint, even that a constraint is redundant.
+    """
+    changed = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(constraint.dumpContent())) as saved,
+        zipfile.ZipFile(changed, "w", zipfile.ZIP_DEFLATED) as archive,
+    ):
+        for name in saved.namelist():
+            archive.writestr(name, _VALUE.sub(b' Value="%r"' % float(value), saved.read(name), 1))
+    constraint.restoreContent(changed.getvalue())
