@@ -9,12 +9,9 @@ from typing import Any
 
 from ..errors import Error
 from ..model import Dimension, Kind, Model
+from ..sketch.expressions import REFERENCE
 
 _UNITS = {Kind.LENGTH: "mm", Kind.ANGLE: "deg", Kind.NUMBER: ""}
-REFERENCE = re.compile(
-    r"(?<![\w.>#])(?:(?P<owner><<.*?>>|\w+)?\.)?Constraints"
-    r"(?:\[(?P<index>\d+)\]|\.<<(?P<quoted>.*?)>>|\.(?P<name>\w+))"
-)
 
 
 def refuse_if_bound(dimension: Dimension) -> None:

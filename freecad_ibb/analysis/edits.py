@@ -16,6 +16,7 @@ from ibbsolver.structure.decomposition import CHECK_TOLERANCE
 from .. import objects, quantities
 from ..errors import Error
 from ..model import Dimension, Model
+from .bindings import following
 from .dependents import refuse_if_bound, with_dependents
 from .drawn import Drawn
 from .endings import Ending, assumptions, describe, is_joint_limit, shown
@@ -51,6 +52,8 @@ def reach(
     """The drawn shape at the new values. It touches no document."""
     if not traveller.drawn.certified and traveller.drawn.crossed:
         return _from_beyond(traveller.drawn, dimension, changes, budget)
+    if len(changes) > 1 and (trip := _as_bound(traveller.model, dimension, changes, budget)):
+        return trip.values_to_write
     trips, tried = [], equivalents(dimension, changes[dimension.symbol])
     for value in tried:
         trips.append(traveller.go({**changes, dimension.symbol: value}, budget, is_edit=True))
@@ -63,6 +66,19 @@ def reach(
             return values
     short = [abs(v - trip.values[dimension.symbol]) for v, trip in zip(tried, trips, strict=True)]
     raise Error(_refusal(traveller, dimension, changes, trips[short.index(min(short))], budget))
+
+
+def _as_bound(
+    model: Model, dimension: Dimension, changes: Mapping[int, float], budget: Budget
+) -> Trip | None:
+    """The way on which every expression holds, as in the safe range, if that arrives."""
+    try:
+        traveller = Traveller(following(model, [dimension.symbol]))
+        trip = traveller.go({dimension.symbol: changes[dimension.symbol]}, budget, is_edit=True)
+    except Error:
+        return None
+    agrees = all(math.isclose(trip.values[s], v, abs_tol=1e-12) for s, v in changes.items())
+    return trip if trip.has_arrived and agrees else None
 
 
 def _from_beyond(

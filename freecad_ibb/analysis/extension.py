@@ -17,6 +17,7 @@ from .. import quantities
 from ..errors import Error
 from ..model import Dimension, Kind
 from ..quantities import Range
+from .bindings import following
 from .drawn import at_drawn, listed
 from .endings import End, Ending, ProvedRange, assumptions, shown
 from .specification import Specification, nominal_value
@@ -90,14 +91,19 @@ class Extender:
         if specification.problems:
             raise Error(" ".join(specification.problems))
         self._specification = specification
-        self._drawn = at_drawn(specification.model, hold_directions=True).require()
         self._results = [each for each in specification.results if each.has_limits]
+
+    def _prepare(self, extended: Sequence[Dimension] = ()) -> None:
+        moved = {*self._specification.ranges, *(each.symbol for each in extended)}
+        model = following(self._specification.model, moved)
+        self._drawn = at_drawn(model, hold_directions=True).require()
         measures = [each.measure.expression for each in self._results]
         variation = Variation(self._drawn.plan, self._drawn.point, measures)
         self._grower = Grower(variation, [each.inner_limits for each in self._results])
 
     def in_order(self, dimensions: Sequence[Dimension], budget: Budget) -> Extensions:
         """Each one takes all the room that those before it have left."""
+        self._prepare(dimensions)
         ranges, found = self._specification.ranges, []
         proposed: dict[int | str, Range] = {}
         for place, dimension in enumerate(dimensions):
@@ -120,6 +126,7 @@ class Extender:
 
     def common_factor(self, budget: Budget) -> CommonFactor:
         """Deviations grow from the nominal values; if those fail, from the tolerances' middles."""
+        self._prepare()
         tolerances = [each for each in self._specification.tolerances if each.lower < each.upper]
         if not tolerances:
             raise Error("No dimension has a tolerance to multiply. Give some a tolerance first.")

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
@@ -15,8 +14,9 @@ from ibbsolver.analysis.following import Halt
 from ibbsolver.model.system import Values
 
 from .. import objects, quantities
+from ..errors import Error
 from ..model import Dimension, Kind
-from .dependents import rates
+from .bindings import following
 from .endings import End, Ending, ProvedRange, assumptions, describe, shown
 from .travel import Traveller, Trip, is_same_shape
 
@@ -38,7 +38,7 @@ def safe_range(obj: Any, dimension: int | str, *, timeout: float | None = TIMEOU
     """How far a dimension, or a driving joint, can go each way, and what stops it there."""
     model = objects.read(obj).varying([dimension])
     chosen = model.dimension(dimension)
-    return Excursion(Traveller(model), chosen, rates(obj, model, chosen), Budget(timeout)).range
+    return Excursion(Traveller(model), chosen, Budget(timeout)).range
 
 
 def safe_ranges(obj: Any, *, timeout: float | None = TIMEOUT) -> dict[str, SafeRange]:
@@ -47,34 +47,31 @@ def safe_ranges(obj: Any, *, timeout: float | None = TIMEOUT) -> dict[str, SafeR
     traveller, found = Traveller(model), {}
     for place, each in enumerate(model.dimensions):
         share = budget.share(min(1.0, 3.0 / (len(model.dimensions) - place)))
-        found[each.name] = Excursion(traveller, each, rates(obj, model, each), share).range
+        found[each.name] = Excursion(traveller, each, share).range
     return found
 
 
 class Excursion:
-    """Follows one dimension both ways. `dependents` has the rates of others that move with it."""
+    """Follows one dimension both ways, with those that expressions derive from it."""
 
-    def __init__(
-        self,
-        traveller: Traveller,
-        dimension: Dimension,
-        dependents: Mapping[int, float] | None,
-        budget: Budget,
-    ) -> None:
-        self._traveller, self.dimension, self._dependents = traveller, dimension, dependents or {}
+    def __init__(self, traveller: Traveller, dimension: Dimension, budget: Budget) -> None:
+        self.dimension, self._refusal, model = dimension, "", traveller.model
+        try:
+            model = following(model, [dimension.symbol])
+        except Error as error:
+            self._refusal = str(error)
+        self._traveller = traveller if model is traveller.model else Traveller(model)
         self._trips = [self._trip(-1.0, budget.share(0.5)), self._trip(1.0, budget)]
         lower, upper = (float(trip.values[dimension.symbol]) for trip in self._trips)
         value = dimension.kind.to_user(dimension.value)
         least, most = quantities.range_to_user(lower, upper, dimension.kind, inward=True)
-        turns_fully = bool(dimension.period) and all(trip.has_arrived for trip in self._trips)
         ends = [
             self._end(trip, bound, budget)
             for trip, bound in zip(self._trips, (min(least, value), max(most, value)), strict=True)
         ]
-        notes = assumptions(traveller.drawn, [dimension.symbol], self._trips)
-        if dependents is None:
-            notes.append("Dimensions that expressions derive from this one keep their values.")
-        elif dependents:
+        turns_fully = bool(dimension.period) and all(e.kind is Ending.FULL_TURN for e in ends)
+        notes = assumptions(self._traveller.drawn, [dimension.symbol], self._trips)
+        if model is not traveller.model:
             notes.append("Dimensions that expressions derive from this one move with it.")
         unit = dimension.kind.value
         self.range = SafeRange(
@@ -99,6 +96,8 @@ class Excursion:
 
     def _trip(self, way: float, budget: Budget) -> Trip:
         dimension, size = self.dimension, self._traveller.model.size
+        if self._refusal:
+            return self._go(dimension.value, budget)
         if dimension.kind is Kind.ANGLE:
             turn = dimension.period or math.tau
             trip = self._go(dimension.value + way * turn, budget)
@@ -117,9 +116,7 @@ class Excursion:
         return trip
 
     def _go(self, value: float, budget: Budget, **options: Any) -> Trip:
-        drawn, change = self._traveller.model.drawn, value - self.dimension.value
-        others = {s: float(drawn[s]) + rate * change for s, rate in self._dependents.items()}
-        return self._traveller.go({self.dimension.symbol: value, **others}, budget, **options)
+        return self._traveller.go({self.dimension.symbol: value}, budget, **options)
 
     def _repeats(self, trip: Trip) -> bool:
         """Whether the shape is back as drawn, and no joint has come nearer to a limit."""
@@ -134,6 +131,8 @@ class Excursion:
 
     def _end(self, trip: Trip, value: float, budget: Budget) -> End:
         kind, path = self.dimension.kind, trip.paths[-1]
+        if self._refusal:
+            return End(value, Ending.UNDECIDED, f"undecided beyond: {self._refusal.rstrip('.')}")
         if trip.has_arrived and kind is Kind.ANGLE and self._repeats(trip):
             return End(value, Ending.FULL_TURN, "it turns fully")
         if trip.has_arrived and self.dimension.period:

@@ -65,6 +65,7 @@ class Dimension:
     source: Source
     expression: str = ""  # the FreeCAD expression that it is bound to
     period: float = 0.0  # after which the shape repeats: 2 pi for a turning joint
+    formula: str = ""  # the expression, with <<key>> for other dimensions and all else as numbers
 
 
 @dataclass(frozen=True, eq=False)

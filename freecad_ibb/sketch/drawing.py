@@ -158,6 +158,7 @@ class Drawing:
     rules: list[Rule]
     placement: NDArray[np.float64]
     version: tuple[int, int]  # of FreeCAD, on which a few meanings depend
+    formulas: dict[int, str]  # of the dimensions that are bound to other ones
 
     def own_curves(self) -> Iterator[Curve]:
         return (curve for curve in self.curves.values() if curve.geo >= 0)

@@ -132,6 +132,7 @@ def _dimension(scene: Scene, clause: Clause) -> Dimension:
         clause.source,
         rule.expression,
         period,
+        scene.drawing.formulas.get(rule.key, ""),
     )
 
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..errors import Error
 from .drawing import FIRST_EXTERNAL, X_AXIS, Y_AXIS, Curve, Drawing, Form, Rule
+from .expressions import formulas
 from .external import read_external
 from .geometry import Reading, read_geometry
 from .helpers import POLE
@@ -41,7 +42,8 @@ def read_drawing(sketch: Any) -> Drawing:
     _match_weights(curves, numbers, rules)
     placement = np.array(sketch.getGlobalPlacement().toMatrix().A).reshape(4, 4)
     major, minor = map(int, FreeCAD.Version()[:2])
-    return Drawing(sketch.Name, sketch.Label, curves, numbers, rules, placement, (major, minor))
+    version, bound = (major, minor), formulas(sketch, rules)
+    return Drawing(sketch.Name, sketch.Label, curves, numbers, rules, placement, version, bound)
 
 
 def _read_rules(sketch: Any) -> list[Rule]:

@@ -15,9 +15,9 @@ from ibbsolver.model.system import System, Values
 from ...errors import Error
 from ...model import Dimension, Kind
 from ...quantities import Range
+from ..bindings import nominal_expressions
 from ..drawn import at_drawn, listed, shape_symbols
 from ..specification import Specification, Watched, nominal_value
-from .bindings import nominal_expressions
 from .chart import DRAWN_SHAPE, Request
 
 _SEAM = 0.3  # radians by which a full turn overlaps itself, so that no pose lies only on its edge

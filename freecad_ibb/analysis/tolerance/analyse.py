@@ -18,7 +18,9 @@ from ibbsolver.analysis.sensitivity import slopes_at
 from ibbsolver.analysis.variation import Spread, Variation
 
 from ... import quantities
+from ...errors import Error
 from ...model import Kind
+from ..bindings import following
 from ..drawn import Drawn, at_drawn, listed
 from ..specification import Specification, Watched
 from . import failures, freedoms
@@ -48,9 +50,13 @@ def analyse(
     """`on_proved` gets the analysis without statistics, as soon as there is one."""
     sampling.check_options(samples, distribution, seed)
     budget = Budget(timeout, cancel)
-    drawn = at_drawn(specification.model, hold_directions=True)
+    try:
+        model = following(specification.model, specification.ranges)
+    except Error as error:
+        return _unproved(specification, f"{error} Give it a tolerance of its own.")
+    drawn = at_drawn(model, hold_directions=True)
     if not drawn.certified:
-        return _uncertified(specification, drawn)
+        return _unproved(specification, f"{model.label} is not certified as drawn: {drawn.reason}.")
     work = _Work(specification, drawn)
     found = work.prove(budget.share(_SHARE_FOR_PROOFS) if samples else budget)
     if on_proved is not None:
@@ -89,9 +95,8 @@ def _blank(watched: Watched, nominal: float, reason: str) -> Finding:
     )
 
 
-def _uncertified(specification: Specification, drawn: Drawn) -> Analysis:
+def _unproved(specification: Specification, reason: str) -> Analysis:
     model, results = specification.model, specification.results
-    reason = f"{model.label} is not certified as drawn: {drawn.reason}."
     values = Evaluator(model.system, [each.measure.expression for each in results]).values(
         model.drawn
     )
@@ -240,6 +245,9 @@ class _Work:
             )
         if bound := [each.dimension.name for each in tolerances if each.dimension.expression]:
             yield f"An expression sets only the nominal value of {listed(bound)}."
+        own = drawn.model.dimensions
+        if led := [d.name for d in self._specification.model.dimensions if d not in own]:
+            yield f"These have no tolerance, and follow their expressions: {listed(led)}."
         lopsided = [
             each.dimension.name
             for each in tolerances

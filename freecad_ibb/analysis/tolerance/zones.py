@@ -15,7 +15,9 @@ from ibbsolver.analysis.cover import Cell
 from ibbsolver.analysis.evaluation import Evaluator
 from ibbsolver.analysis.variation import Variation
 
+from ...errors import Error
 from ...model import Point, Polyline
+from ..bindings import following
 from ..drawn import at_drawn
 from .findings import Analysis, Verdict, worst
 
@@ -49,6 +51,10 @@ def zones(
     analysis: Analysis, timeout: float | None = 10, cancel: threading.Event | None = None
 ) -> list[Zone]:
     model, ranges = analysis.specification.model, analysis.specification.ranges
+    try:
+        model = following(model, ranges)
+    except Error:  # the analysis has said why
+        return []
     drawn = at_drawn(model, hold_directions=True)
     points = list({tuple(c.node for c in p.coordinates): p for p in model.points[::-1]}.values())
     if not drawn.certified or not points:

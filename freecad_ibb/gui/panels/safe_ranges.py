@@ -7,7 +7,6 @@ from typing import Any
 from ibbsolver.analysis.budget import Budget
 
 from ... import palette
-from ...analysis import dependents
 from ...analysis.endings import Ending
 from ...analysis.ranges import Excursion
 from ...analysis.travel import Traveller
@@ -70,17 +69,16 @@ class SafeRangesPanel(Panel):
             item = QtWidgets.QTreeWidgetItem(self.table, [each.name, "", "…"])
             item.setToolTip(0, widgets.plain_tooltip(each.source.label))
         self.table.setCurrentItem(self.table.topLevelItem(min(row, len(model.dimensions) - 1)))
-        rates = [dependents.rates(self.obj, model, each) for each in model.dimensions]
 
         def work(job: Job) -> None:
             traveller = Traveller(model)
             for place, each in enumerate(model.dimensions):
                 if job.cancel.is_set():
                     break
-                job.progress(fraction=place / len(rates))
+                job.progress(fraction=place / len(model.dimensions))
                 try:
                     budget = Budget(seconds, job.cancel)
-                    job.send((place, Excursion(traveller, each, rates[place], budget)))
+                    job.send((place, Excursion(traveller, each, budget)))
                 except Error as error:
                     job.send((place, error))
 

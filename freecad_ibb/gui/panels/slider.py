@@ -105,9 +105,9 @@ class SliderPanel(Panel):
         self.value.set_value(dimension.kind.to_user(dimension.value))
         self.choice.setToolTip(widgets.plain_tooltip(dimension.source.label))
         self.button.setEnabled(True)
-        rates, seconds = dependents.rates(self.obj, model, dimension), preferences.TIME_LIMIT.get()
+        seconds = preferences.TIME_LIMIT.get()
         self.start(
-            lambda job: Excursion(Traveller(model), dimension, rates, Budget(seconds, job.cancel)),
+            lambda job: Excursion(Traveller(model), dimension, Budget(seconds, job.cancel)),
             self._show,
             text=tr("Finding the safe range…"),
         )

@@ -1,0 +1,91 @@
+"""Dimensions that FreeCAD's expressions derive from others, as exact expressions or equations."""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import re
+from collections.abc import Collection, Mapping
+
+from ibbsolver.analysis.evaluation import Evaluator
+from ibbsolver.model.expression import Expr, substitute
+from ibbsolver.model.interval import PI
+
+from ..errors import Error
+from ..model import Dimension, Kind, Model
+from .tolerance import formula, measures
+
+_AGREEMENT = 1e-9
+_MENTION = re.compile(r"<<(\d+)>>")
+
+
+def nominal_expressions(model: Model, given: Mapping[int, Expr]) -> dict[int, Expr]:
+    """The `given` values of dimensions, by symbol, and the values of those that follow them."""
+    values = dict(given)
+    bound = {each: _mentioned(model, each) for each in model.dimensions if each.formula}
+    reached = set(values)
+    for _ in bound:
+        reached |= {d.symbol for d, read in bound.items() if reached & _symbols(read)}
+    waiting = {d: read for d, read in bound.items() if d.symbol in reached - values.keys()}
+    while waiting:
+        unknown = {each.symbol for each in waiting}
+        ready = [d for d, read in waiting.items() if not unknown & _symbols(read)]
+        if not ready:
+            raise Error(f"The expressions of {model.label} refer to each other in a circle.")
+        for dimension in ready:
+            derived = _parsed(model, dimension, waiting.pop(dimension))
+            present = {symbol: model.drawn[symbol] for symbol in derived.symbols}
+            (values[dimension.symbol],) = substitute([derived], present | values)
+    return values
+
+
+def following(model: Model, moved: Collection[int]) -> Model:
+    """The model in which what is derived from these symbols is an unknown, and no dimension."""
+    values = nominal_expressions(model, {symbol: model.system[symbol] for symbol in moved})
+    followers = [d for d in model.dimensions if d.symbol in values and d.symbol not in moved]
+    if not followers:
+        return model
+    system = model.system.with_variables({d.symbol: (-math.inf, math.inf) for d in followers})
+    rows = len(system.constraints)
+    for each in followers:
+        scale = system.symbols[each.symbol].scale
+        system.add(system[each.symbol] == values[each.symbol], each.source.label, scale=scale)
+    # First, so that what turns out redundant is a constraint and not an expression.
+    system.constraints = system.constraints[rows:] + system.constraints[:rows]
+    return dataclasses.replace(
+        model,
+        system=system,
+        origins=[*((each.source,) for each in followers), *model.origins],
+        dimensions=[each for each in model.dimensions if each not in followers],
+    )
+
+
+def _symbols(read: Mapping[str, Dimension]) -> set[int]:
+    return {each.symbol for each in read.values()}
+
+
+def _mentioned(model: Model, dimension: Dimension) -> dict[str, Dimension]:
+    keys = set(_MENTION.findall(dimension.formula))
+    return {str(each.key): each for each in model.dimensions if str(each.key) in keys}
+
+
+def _parsed(model: Model, dimension: Dimension, read: Mapping[str, Dimension]) -> Expr:
+    refusal = Error(
+        f"{dimension.source.label} is bound to the expression {dimension.expression}, which a "
+        "proof cannot follow. It can follow arithmetic, roots, trigonometry, abs, min and max."
+    )
+    try:
+        node = formula.parse(dimension.formula)
+        if any(each.text not in read.keys() | measures.CONSTANTS for each in formula.names(node)):
+            raise refusal
+        measure = measures.build(dimension.name, node, model, read)
+    except Error:
+        raise refusal from None
+    # FreeCAD takes a bare number for an angle as degrees.
+    is_bare_angle = dimension.kind is Kind.ANGLE and measure.kind is not Kind.ANGLE
+    value = measure.expression * (PI / 180) if is_bare_angle else measure.expression
+    (drawn,) = Evaluator(model.system, [value]).values(model.drawn)
+    scale = model.system.symbols[dimension.symbol].scale
+    if not abs(drawn - dimension.value) <= _AGREEMENT * scale:
+        raise refusal
+    return value

@@ -1,0 +1,72 @@
+"""Dimensions that expressions bind to each other, against the closed forms of a triangle."""
+
+import math
+
+import pytest
+
+import freecad_ibb as ibb
+import sketches
+from sketches import END, ORIGIN, START, Builder, worst_error
+
+
+def triangle(doc, expression):
+    """Sides a = 30, b = 40 and c = 50, with the apex at the height h."""
+    build = Builder(doc)
+    build.polygon((0, 0), (50, 0), (32, 24))
+    build.add("Coincident", 0, START, *ORIGIN)
+    build.add("Horizontal", 0)
+    build.add("DistanceX", 0, 50, name="c")
+    build.add("Distance", 1, 30, name="a")
+    build.add("Distance", 2, 40, name="b")
+    build.add("DistanceY", 1, END, 24, name="h", driving=False)
+    sketch = build.done()
+    sheet = doc.addObject("Spreadsheet::Sheet", "Sheet")
+    sheet.set("A1", "=22.5 mm")
+    sheet.setAlias("A1", "k")
+    doc.recompute()
+    sketch.setExpression("Constraints.b", expression)
+    doc.recompute()
+    return sketch
+
+
+def height(a, b):
+    return sketches.meet(0j, b, 50 + 0j, a).imag
+
+
+@pytest.mark.parametrize("divisor", ["(22.5 mm)", "Sheet.k", "<<Sheet>>.A1"])
+def test_ranges_and_maps_follow_a_curved_expression(doc, divisor):
+    sketch = triangle(doc, f".Constraints.a ^ 2 / {divisor}")
+    ends = [math.sqrt(11.25**2 + 1125) + sign * 11.25 for sign in (-1, 1)]
+    found = ibb.safe_range(sketch, "a")
+    assert ends[0] < found.lower < ends[0] + 0.01 and ends[1] - 0.01 < found.upper < ends[1]
+    inner = ibb.feasibility_map(sketch, {"a": (1, 99)}, limit=2000, workers=1).inner
+    assert (inner.min(), inner.max()) == pytest.approx(ends, abs=0.01)
+    ibb.set_dimension(sketch, "a", 46)
+    assert sketch.getPoint(1, END).y == pytest.approx(height(46, 46**2 / 22.5))
+
+
+def test_a_bound_dimension_follows_a_tolerance_unless_it_has_its_own(doc):
+    study = ibb.study(triangle(doc, ".Constraints.a + 10 mm"))
+    study.set_tolerance("a", 0.5)
+    study.watch("h", limits=(23.5, 24.5))
+    found = study.analyse(samples=0)["h"]
+    true = height(29.5, 39.5), height(30.5, 40.5)
+    assert (found.worst_case.lower, found.worst_case.upper) == pytest.approx(true, abs=2e-3)
+    assert found.verdict == "violated"
+    upper = study.extend("a").upper
+    assert 24.499 < height(upper, upper + 10) <= 24.5
+    study.set_tolerance("b", 0.01)
+    assert study.analyse(samples=0)["h"].verdict == "proved within limits"
+
+
+def test_nothing_is_proved_past_an_expression_that_cannot_be_followed(doc):
+    sketch = triangle(doc, ".Constraints.a > 29.9 mm ? 40 mm : 1 mm")
+    found = ibb.safe_range(sketch, "a")
+    assert (found.lower, found.upper) == (30, 30) and "cannot follow" in found.lower_reason
+    assert ibb.safe_range(sketch, "c").upper > 69.99
+    study = ibb.study(sketch)
+    study.set_tolerance("a", 0.5)
+    study.watch("h", limits=(20, 30))
+    assert study.analyse(samples=0)["h"].verdict == "undecided"
+    ibb.set_dimension(sketch, "a", 35)
+    assert worst_error(sketch) < 1e-9
