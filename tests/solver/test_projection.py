@@ -2,6 +2,7 @@
 
 import math
 import multiprocessing
+import os
 import threading
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from fractions import Fraction
@@ -328,3 +329,30 @@ def test_boxes_are_encoded_exactly_and_damage_is_noticed():
     for damaged in (data[:-3], b"", cells.encode(table[:-1]), cells.encode(np.roll(table, 1, 0))):
         with pytest.raises(ibb.Error, match="damaged"):
             cells.decode(damaged, 2)
+
+
+@pytest.mark.parametrize("seed", range(int(os.environ.get("IBB_RANDOM_SYSTEMS", "8"))))
+def test_random_systems_agree_with_the_search_for_all_roots(seed):
+    random = np.random.default_rng(seed)
+    system = ibb.System()
+    terms = [system.variable(name, -2, 2) for name in "xy"]
+    functions = (ibb.sin, abs, lambda t: t**2, lambda t: ibb.sqrt(t + 1), lambda t: t)
+
+    def mixture(parts):
+        picks = random.integers(len(functions), size=len(parts))
+        weights = random.uniform(-1, 1, len(parts)).tolist()
+        return sum(w * functions[k](part) for w, k, part in zip(weights, picks, parts, strict=True))
+
+    for block in range(3):
+        own = [system.variable(f"u{block}{k}", -3, 3) for k in range(random.integers(1, 3))]
+        for unknown in own:
+            earlier = [terms[k] for k in random.integers(len(terms), size=2)]
+            system.add(unknown ** int(random.integers(1, 4)) == mixture([*own, *earlier]) + 0.2)
+        terms += own
+    system.add(mixture(terms[::2]) <= 0.5)
+    paving = paved(system, ["x", "y"], limit=500)
+    assert len(paving.undecided) < len(paving)
+    for boxes, is_solvable in ((paving.inner, True), (paving.excluded, False)):
+        for x, y in samples(boxes, 6, seed).T.tolist() if len(boxes) else ():
+            roots = ibb.solve(system.with_parameters({0: x, 1: y})).solutions
+            assert bool(roots) if is_solvable else not any(each.certified for each in roots)
