@@ -1,5 +1,6 @@
-"""Maps of sketches: the share proved, the time to draw 100,000 boxes, and their stored size."""
+"""Maps: the share proved, the time to draw 100,000 boxes, and their stored size."""
 
+import importlib.util
 import tempfile
 import time
 from pathlib import Path
@@ -27,6 +28,9 @@ def shares(plotter):
             bracket, RANGES, shape="drawn", tolerances=True, **more
         ),
     }
+    if importlib.util.find_spec("JointObject"):
+        linkage = ibb.open_example("five_bar")
+        maps["workspace of an assembly"] = lambda **more: ibb.workspace(linkage, "Pen", **more)
     found = []
     for name, compute in maps.items():
         compute(timeout=None, limit=100)
