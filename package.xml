@@ -12,8 +12,6 @@
   <pythonmin>3.11</pythonmin>
   <depend type="python">numpy</depend>
   <depend type="python">networkx</depend>
-  <depend type="python">sympy</depend>
-  <!-- mpmath comes with sympy. The Addon Manager would refuse to install it by name. -->
   <depend type="python" optional="true">numba</depend>
   <content>
     <workbench>

@@ -4,7 +4,7 @@ import importlib.util
 import sys
 
 # numba is not here: without it the solver is slow, and says so, but works.
-REQUIRED = ("numpy", "networkx", "mpmath", "sympy")
+REQUIRED = ("numpy", "networkx")
 
 
 def missing_message() -> str:

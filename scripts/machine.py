@@ -126,7 +126,7 @@ def packages_for(python_version: str, group: str) -> Path:
 
 def _pip_install(python: Path, group: str, folder: Path, options: list[str]) -> None:
     wanted = " ".join(requirements(group))
-    stamp = folder / f"{group}.installed"
+    stamp = folder / f"{group}.requirements"
     if stamp.exists() and stamp.read_text("utf-8") == wanted:
         return
     say(f"installing with pip into {folder}: {wanted}")

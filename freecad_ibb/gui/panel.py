@@ -220,23 +220,19 @@ class Panel:
         self.abandon()
         if error is None:
             running.on_done(running.job.result)
-        elif isinstance(error, Error):
-            raise error
         else:
-            FreeCAD.Console.PrintError("".join(traceback.format_exception(error)))
-            text = tr("The workbench failed: {0}. The report view has the details.")
-            raise Error(text.format(repr(error)))
+            self.say(_explained(error), Tone.BAD)
 
     def _follow_edit(self) -> None:
         self._settler.stop()
         try:
             model = self.read()
             refuse_if_edited(self.obj)
-        except Error as error:
+        except Exception as error:  # whatever it is, the results no longer stand
             self.abandon()
             self.overlay.clear()
             self.content.setEnabled(False)
-            self.say(str(error), Tone.BAD)
+            self.say(_explained(error), Tone.BAD)
             return
         self.overlay.place(model.placement)
         with self.reporting_errors():
@@ -249,3 +245,11 @@ class Panel:
             self.say("")
             self.model = model
             self.refresh()
+
+
+def _explained(error: Exception) -> str:
+    """What to tell the user. A fault of ours also goes to the report view, with its traceback."""
+    if isinstance(error, Error):
+        return str(error)
+    FreeCAD.Console.PrintError("".join(traceback.format_exception(error)))
+    return tr("The workbench failed: {0}. The report view has the details.").format(repr(error))

@@ -34,7 +34,6 @@ def test_the_addon_manager_would_install_the_packages(checkout):
     assert {each.package: each.optional for each in found} == {
         "numpy": False,
         "networkx": False,
-        "sympy": False,
         "numba": True,
     }
     assert {str(each.dependency_type) for each in found} == {"python"}
@@ -43,6 +42,5 @@ def test_the_addon_manager_would_install_the_packages(checkout):
 def test_all_lists_of_dependencies_agree(manifest, checkout):
     project = tomllib.loads((checkout / "pyproject.toml").read_text("utf-8"))["project"]
     for_pip = {re.match(r"\w+", requirement)[0] for requirement in project["dependencies"]}
-    with_sympy = {"mpmath"}
-    assert {each["package"] for each in manifest.Depend} | with_sympy == for_pip
+    assert {each["package"] for each in manifest.Depend} == for_pip
     assert {*dependencies.REQUIRED, "numba"} == for_pip

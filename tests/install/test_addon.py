@@ -109,9 +109,9 @@ def test_a_clone_without_numba_works_and_says_that_it_is_slow(ask, clone, monkey
 
 
 def test_missing_packages_get_one_message(ask, clone, profile):
-    missing = ["numpy", "networkx", "sympy", "mpmath", "numba"]
+    missing = ["numpy", "networkx", "numba"]
     (message,) = ask(CHOOSE_THE_WORKBENCH, without=missing, gui=True)
-    assert "pip install numpy networkx mpmath sympy" in message
+    assert "pip install numpy networkx --only-binary" in message
     assert str(profile / "AdditionalPythonPackages") in message
 
 
@@ -130,4 +130,4 @@ document.Clutch.touch()
 document.recompute()
 answer = [obj.Name for obj in document.Objects if "Invalid" in obj.State]
 """
-    assert ask(reopen, without=["networkx", "sympy", "mpmath", "numba"], gui=True) == []
+    assert ask(reopen, without=["networkx", "numba"], gui=True) == []

@@ -24,7 +24,7 @@ LAYERS = [
     ["freecad_ibb.gui", "freecad_ibb.cli"],
 ]
 RANKS = {package: rank for rank, row in enumerate(LAYERS) for package in row}
-ANYWHERE = {*sys.stdlib_module_names, "ibbsolver", "numpy", "networkx", "mpmath", "sympy"}
+ANYWHERE = {*sys.stdlib_module_names, "ibbsolver", "numpy", "networkx"}
 ONLY_IN = {
     "ibbsolver.kernel": {"numba", "llvmlite"},
     "freecad_ibb": {"freecad_ibb", "FreeCAD", "Part", "Sketcher", "UtilsAssembly", "JointObject"},
