@@ -16,17 +16,19 @@ from ..model import Dimension, Kind, Model
 from .tolerance import formula, measures
 
 _AGREEMENT = 1e-9
-_MENTION = re.compile(r"<<(\d+)>>")
+_MENTION = re.compile(r"<<(.+?)>>")
 
 
 def nominal_expressions(model: Model, given: Mapping[int, Expr]) -> dict[int, Expr]:
     """The `given` values of dimensions, by symbol, and the values of those that follow them."""
-    values = dict(given)
-    bound = {each: _mentioned(model, each) for each in model.dimensions if each.formula}
+    values, known = dict(given), (*model.dimensions, *model.latent)
+    bound = {each: _mentioned(model, each) for each in known if each.formula}
     reached = set(values)
     for _ in bound:
         reached |= {d.symbol for d, read in bound.items() if reached & _symbols(read)}
     waiting = {d: read for d, read in bound.items() if d.symbol in reached - values.keys()}
+    # What has no symbol shares -1 with all the like.
+    waiting = {d: read for d, read in waiting.items() if reached & _symbols(read)}
     while waiting:
         unknown = {each.symbol for each in waiting}
         ready = [d for d, read in waiting.items() if not unknown & _symbols(read)]
@@ -61,12 +63,14 @@ def following(model: Model, moved: Collection[int]) -> Model:
 
 
 def _symbols(read: Mapping[str, Dimension]) -> set[int]:
-    return {each.symbol for each in read.values()}
+    return {each.symbol for each in read.values()} - {-1}
 
 
 def _mentioned(model: Model, dimension: Dimension) -> dict[str, Dimension]:
     keys = set(_MENTION.findall(dimension.formula))
-    return {str(each.key): each for each in model.dimensions if str(each.key) in keys}
+    return {
+        str(each.key): each for each in (*model.dimensions, *model.latent) if str(each.key) in keys
+    }
 
 
 def _parsed(model: Model, dimension: Dimension, read: Mapping[str, Dimension]) -> Expr:
@@ -74,6 +78,8 @@ def _parsed(model: Model, dimension: Dimension, read: Mapping[str, Dimension]) -
         f"{dimension.source.label} is bound to the expression {dimension.expression}, which a "
         "proof cannot follow. It can follow arithmetic, roots, trigonometry, abs, min and max."
     )
+    if any(each.symbol < 0 for each in read.values()):
+        raise refusal
     try:
         node = formula.parse(dimension.formula)
         if any(each.text not in read.keys() | measures.CONSTANTS for each in formula.names(node)):

@@ -16,7 +16,7 @@ from ibbsolver.structure.decomposition import CHECK_TOLERANCE
 from .. import objects, quantities
 from ..errors import Error
 from ..model import Dimension, Model
-from .bindings import following
+from .bindings import following, nominal_expressions
 from .dependents import refuse_if_bound, with_dependents
 from .drawn import Drawn
 from .endings import Ending, assumptions, describe, is_joint_limit, shown
@@ -43,7 +43,11 @@ def set_dimension(
 def planned(obj: Any, model: Model, dimension: Dimension, value: float) -> dict[int, float]:
     """The new values by symbol, in the Model's units. Call it on the main thread."""
     refuse_if_bound(dimension)
-    return with_dependents(obj, model, {dimension.symbol: value})
+    if model.is_planar:
+        return with_dependents(obj, model, {dimension.symbol: value})
+    derived = nominal_expressions(model, {dimension.symbol: model.system.constant(value)})
+    values = Evaluator(model.system, list(derived.values())).values(model.drawn).tolist()
+    return dict(zip(derived, values, strict=True)) | {dimension.symbol: value}
 
 
 def reach(

@@ -10,14 +10,16 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
+from ibbsolver.model.expression import Expr
+from ibbsolver.model.functions import atan2, cos, sin
 from ibbsolver.model.system import Values
 
 from ..errors import Error
 from ..model import Dimension, Element, Kind, Measure, Model, Point, Polyline
-from . import frames, pairs, points, settings, support
+from . import expressions, frames, pairs, points, settings, support
 from .formulation import Formulation, formulate, formulate_by_joint, formulate_for_workspaces
 from .kinematics import TURN, Kinematics
-from .mechanism import NO_LIMITS, Mechanism
+from .mechanism import COUPLINGS, NO_LIMITS, Mechanism
 from .settings import Role, Setting
 
 # How well a joint must be met, relative to the size or in radians. Real files are off by 1e-7.
@@ -151,7 +153,7 @@ def _model(
     known = [(setting, _dimension(formulation, setting)) for setting in _settings(mechanism)]
     active = [dimension for _, dimension in known if dimension.symbol >= 0]
     coordinates = [
-        Measure(each.key, each.name, each.kind, kinematics.system[symbol], each.joint.source)
+        _measure(formulation, each, symbol)
         for each, _ in known
         if each.role is Role.COORDINATE and (symbol := kinematics.symbols[each.key]) >= 0
     ]
@@ -213,6 +215,23 @@ def _dimension(formulation: Formulation, setting: Setting) -> Dimension:
         joint.source,
         setting.expression,
         period,
+        setting.expression and expressions.formula(setting, list(_settings(kinematics.mechanism))),
+    )
+
+
+def _measure(formulation: Formulation, setting: Setting, symbol: int) -> Measure:
+    kinematics, joint = formulation.kinematics, setting.joint
+    value = kinematics.system[symbol]
+
+    def around(middle: float) -> Expr:
+        return middle + atan2(sin(value - middle), cos(value - middle))
+
+    # The turns count for a driver, between limits, and where wheels are coupled.
+    is_counted = setting.key in kinematics.choices.drivers or joint.turn_limits != NO_LIMITS
+    is_coupled = any(each.pair in COUPLINGS for each in kinematics.mechanism.joints)
+    repeats = setting.kind is Kind.ANGLE and not (is_counted or is_coupled)
+    return Measure(
+        setting.key, setting.name, setting.kind, value, joint.source, around if repeats else None
     )
 
 

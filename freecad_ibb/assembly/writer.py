@@ -30,8 +30,9 @@ def write(obj: Any, model: Model, values: Values, dimensions: Mapping[int | str,
     if read_mechanism(obj).design != model.mechanism.design:
         raise Error(f"The joints or parts of {obj.Label} have changed since it was analysed.")
     changes = [(model.setting(key), float(value)) for key, value in dimensions.items()]
+    followers = {each.key for each in model.dimensions if each.formula}
     for setting, _ in changes:
-        if setting.expression:
+        if setting.expression and setting.key not in followers:
             raise Error(f"{setting.name} is bound to the expression {setting.expression}.")
     document, placements = obj.Document, model.kinematics.placements(values)
     joined = (name for name in model.mechanism.parts if name not in model.mechanism.spare)

@@ -209,6 +209,7 @@ class _ResultReader:
             text = formula.renamed(entry["formula"], {w: part.name for w, part in parts.items()})
             lower, upper = entry["limits"]
             limits = -math.inf if lower is None else lower, math.inf if upper is None else upper
+            measure = measures.for_limits(measure, limits, self._model)
             self._read[name] = Watched(name, measure, limits, text)
         return self._read[name]
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import enum
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -77,6 +78,8 @@ class Measure:
     kind: Kind
     expression: Expr  # an angle is continuous around its drawn value
     source: Source | None = None
+    # For an angle whose whole turns mean nothing: its reading within half a turn of a given value.
+    around: Callable[[float], Expr] | None = None
 
 
 @dataclass(frozen=True, eq=False)

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import math
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -222,8 +221,7 @@ class ArcLength(Fact):
         ledger.require(radius * (2.0 * PI) - value, 0.0, full)
 
     def measure(self, scene: Scene, rule: Rule) -> Expr:
-        start, end = map(scene.vector, self._ends())
-        return scene.angle(start, end, math.pi) * scene.number(self.arc.radius)
+        return scene.sweep(self.arc) * scene.number(self.arc.radius)
 
     def _ends(self) -> list[Heading]:
         return [Heading(self.arc.geo, self.arc.spot(pos)) for pos in (START, END)]

@@ -2,18 +2,21 @@
 
 from __future__ import annotations
 
+import functools
 import math
+from collections.abc import Callable
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
 from ..model import Source
 from . import conics
-from .drawing import CENTRE, CIRCLES, END, START, Curve, Drawing, Form, Rule, Spot
+from .drawing import CENTRE, CIRCLES, END, START, UNUSED, Curve, Drawing, Form, Rule, Spot
 from .ledger import Origin
 
 if TYPE_CHECKING:
     from ibbsolver.model.expression import Expr
 
+    from .plane import Vector
     from .scene import Scene
 
 # The bits of a stored orientation.
@@ -58,6 +61,10 @@ class Fact:
         """The value that the shape gives to a reference dimension."""
         return None
 
+    def readings(self, scene: Scene, rule: Rule) -> Callable[[float], Expr] | None:
+        """See `Measure.around`."""
+        return None
+
 
 @dataclass
 class Same(Fact):
@@ -100,8 +107,18 @@ class Turn(Fact):
     def measure(self, scene: Scene, rule: Rule) -> Expr | None:
         if not scene.has_vector(self.first) or not scene.has_vector(self.second):
             return None
-        first = scene.vector(self.first).turned(self.quarters)
-        return scene.angle(first, scene.vector(self.second), rule.value)
+        if rule.second == UNUSED and self.second.spot is not None:
+            return scene.sweep(scene.drawing.curves[self.second.geo], rule.value)
+        vectors = self._vectors(scene)
+        return scene.angle(*vectors, scene.drawn_angle(*vectors, rule.value))
+
+    def readings(self, scene: Scene, rule: Rule) -> Callable[[float], Expr] | None:
+        if rule.second == UNUSED and self.second.spot is not None:
+            return None
+        return functools.partial(scene.angle, *self._vectors(scene))
+
+    def _vectors(self, scene: Scene) -> tuple[Vector, Vector]:
+        return scene.vector(self.first).turned(self.quarters), scene.vector(self.second)
 
 
 @dataclass

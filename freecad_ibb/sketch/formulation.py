@@ -140,8 +140,8 @@ def _measure(scene: Scene, clause: Clause) -> Measure | None:
     expression = clause.facts[-1].measure(scene, clause.rule)
     if expression is None:
         return None
-    kind = _kind(scene.drawing, clause.rule)
-    return Measure(clause.rule.key, clause.stem, kind, expression, clause.source)
+    kind, around = _kind(scene.drawing, clause.rule), clause.facts[-1].readings(scene, clause.rule)
+    return Measure(clause.rule.key, clause.stem, kind, expression, clause.source, around)
 
 
 def _put_ends_on(scene: Scene, curve: Curve) -> None:

@@ -102,11 +102,24 @@ class Scene:
             return conics.tangent(self, spot, curve)
         return self.spline(curve).tangent(spot)
 
-    def angle(self, first: Vector, second: Vector, near: float) -> Expr:
-        """The angle between two vectors, continuous within half a turn of the drawn one."""
+    def drawn_angle(self, first: Vector, second: Vector, near: float) -> float:
+        """The angle between two vectors as drawn, in the turn that is nearest to a value."""
         value = self.ledger.value
         drawn = math.atan2(value(first.cross(second)), value(first.dot(second)))
-        base = self.ledger.system.constant(drawn + math.tau * round((near - drawn) / math.tau))
+        return drawn + math.tau * round((near - drawn) / math.tau)
+
+    def sweep(self, arc: Curve, near: float = math.pi) -> Expr:
+        """An arc's angle. It stays within one turn, since the ends cannot pass each other."""
+        ends = [arc.spot(pos) for pos in (START, END)]
+        first, second = (self.vector(Heading(arc.geo, spot)) for spot in ends)
+        middle = self.drawn_angle(first, second, near)
+        if abs(self.drawing.at(ends[0]) - self.drawing.at(ends[1])) > self.ledger.shortest:
+            middle += math.pi - middle % math.tau
+        return self.angle(first, second, middle)
+
+    def angle(self, first: Vector, second: Vector, middle: float) -> Expr:
+        """The angle between two vectors, continuous within half a turn of `middle`."""
+        base = self.ledger.system.constant(middle)
         turned = first.rotated(cos(base), sin(base))
         return base + atan2(turned.cross(second), turned.dot(second))
 

@@ -1,9 +1,12 @@
 """Sketches that are ordinary to a designer, and awkward for FreeCAD's solver or for a proof."""
 
+import math
+
 import pytest
 
+import assemblies
 import freecad_ibb as ibb
-from sketches import END, ORIGIN, START, Builder, worst_error
+from sketches import CENTRE, END, ORIGIN, START, X_AXIS, Builder, worst_error
 
 
 def test_a_dimension_of_a_redundant_sketch_can_be_changed(doc):
@@ -22,3 +25,45 @@ def test_a_dimension_of_a_redundant_sketch_can_be_changed(doc):
     assert sketch.getDatum("diagonal").Value == pytest.approx(34) and worst_error(sketch) < 1e-9
     doc.undo()
     assert sketch.getDatum('the "width"').Value == 40
+
+
+def test_an_arc_is_measured_the_long_way_round_too(doc):
+    build = Builder(doc)
+    arc = build.arc((0, 0), 10, 0, 60)
+    build.add("Coincident", arc, CENTRE, *ORIGIN)
+    build.fix(arc, START, (10, 0))
+    build.add("DistanceX", arc, END, 5, name="x")
+    build.add("Distance", arc, 10, name="length", driving=False)
+    build.add("Angle", arc, 60, name="sweep", driving=False)
+    sketch = build.done()
+    short, long = ibb.solve(sketch).solutions
+    assert (short["sweep"].midpoint, long["sweep"].midpoint) == pytest.approx((60, 300))
+    assert long["length"].midpoint == pytest.approx(10 * math.radians(300))
+    ibb.study(sketch).watch("length", limits=(40, 70))
+    assert [each["sweep"].midpoint for each in ibb.solve(sketch).solutions] == pytest.approx([300])
+
+
+@pytest.mark.parametrize("limits", [(0, 270), (-250, 20), (200, 260)])
+def test_an_angle_is_read_in_the_turn_of_its_limits(doc, limits):
+    build = Builder(doc)
+    line = build.line((0, 0), (10, 1))
+    build.add("Coincident", line, START, *ORIGIN)
+    build.add("Distance", line, 10)
+    build.add("Angle", line, 10, name="input")
+    build.add("Angle", X_AXIS, line, 10, name="output", driving=False)
+    sketch = build.done()
+    ibb.study(sketch).watch("output", limits=limits)
+    window = limits[0] - 40, limits[1] + 40
+    found = ibb.feasibility_map(sketch, {"input": window}, limit=2000, workers=1)
+    assert (found.inner.min(), found.inner.max()) == pytest.approx(limits, abs=0.1)
+    assert found.outer_volume >= limits[1] - limits[0]
+
+
+@pytest.mark.freecad1
+def test_a_hinge_is_read_in_the_turn_of_its_limits(doc):
+    assembly = assemblies.four_bar(doc, 20, (50, 20, 45, 30))
+    angles = [each["Output"].midpoint % 360 for each in ibb.solve(assembly).solutions]
+    for lower in (angles[1] - 1, angles[1] - 361, angles[1] + 359):
+        ibb.study(assembly).watch("Output", limits=(lower, lower + 2))
+        (found,) = ibb.solve(assembly).solutions
+        assert found["Output"].midpoint % 360 == pytest.approx(angles[1])

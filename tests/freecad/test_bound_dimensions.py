@@ -4,6 +4,7 @@ import math
 
 import pytest
 
+import assemblies
 import freecad_ibb as ibb
 import sketches
 from sketches import END, ORIGIN, START, Builder, worst_error
@@ -70,3 +71,27 @@ def test_nothing_is_proved_past_an_expression_that_cannot_be_followed(doc):
     assert study.analyse(samples=0)["h"].verdict == "undecided"
     ibb.set_dimension(sketch, "a", 35)
     assert worst_error(sketch) < 1e-9
+
+
+@pytest.mark.freecad1
+def test_the_value_of_a_joint_follows_another(doc):
+    build = assemblies.Builder(doc)
+    base, first = build.part("Base", grounded=True), build.part("First")
+    second = build.part("Second")
+    for name, parts, start in (("Low", (base, first), 0), ("High", (first, second), 5)):
+        ends = assemblies.frame((0, 0, start)), assemblies.frame((0, 0, 3 * start or 5))
+        build.joint("Distance", name, *parts, *ends, Distance=start + 5)
+    doc.High.setExpression("Distance", "<<Low>>.Distance * 2")
+    doc.recompute()
+    study = ibb.study(build.assembly)
+    study.set_tolerance("Low", 0.1)
+    study.watch("z(High)", name="top")
+    found = study.analyse(samples=0)["top"].worst_case
+    assert (found.lower, found.upper) == pytest.approx((14.7, 15.3))
+    ibb.set_dimension(build.assembly, "Low", 7)
+    assert second.Placement.Base.z == pytest.approx(6)
+    doc.High.setExpression("Distance", None)
+    doc.High.setExpression("Offset2.Base.z", "Low.Distance - 7")
+    doc.recompute()
+    assert "cannot follow" in ibb.safe_range(build.assembly, "Low").upper_reason
+    assert study.analyse(samples=0).verdict == "undecided"

@@ -5,12 +5,15 @@ Inside a formula lengths are mm and angles degrees, so a bare number means what 
 
 from __future__ import annotations
 
+import dataclasses
 import functools
+import math
 import operator
 from collections.abc import Callable, Mapping, Sequence
 from fractions import Fraction
 from typing import NamedTuple
 
+from ibbsolver.analysis.evaluation import Evaluator
 from ibbsolver.model import functions
 from ibbsolver.model.expression import Expr
 from ibbsolver.model.interval import PI, Interval, bounds
@@ -32,6 +35,7 @@ _POWERS: dict[Kind, Powers] = {
 _LENGTH, _ANGLE = _POWERS[Kind.LENGTH], _POWERS[Kind.ANGLE]
 _RADIANS, _DEGREES = PI / 180, 180 / PI
 _LARGEST_EXPONENT = 64
+_BESIDE_A_LIMIT = 0.1  # radians from a limit to where the reading of an angle jumps by a turn
 _OF_ANGLES = {"sin": functions.sin, "cos": functions.cos, "tan": functions.tan}
 _TO_ANGLES = {"asin": functions.asin, "acos": functions.acos, "atan": functions.atan}
 _OF_NUMBERS = {"exp": functions.exp, "log": functions.log}
@@ -52,10 +56,24 @@ class _Value(NamedTuple):
 def build(name: str, node: Node, model: Model, parts: Mapping[str, Part]) -> Measure:
     """`parts` has what each name in the formula stands for, in this Model."""
     if node.kind == "name" and isinstance(part := parts.get(node.text), Dimension | Measure):
-        return Measure(name, name, part.kind, _expression(part, model), part.source)
+        around = part.around if isinstance(part, Measure) else None
+        return Measure(name, name, part.kind, _expression(part, model), part.source, around)
     expression, powers = _Builder(model, parts).value(node)
     kind = next((kind for kind, each in _POWERS.items() if each == powers), Kind.NUMBER)
     return Measure(name, name, kind, expression * _RADIANS if kind is Kind.ANGLE else expression)
+
+
+def for_limits(measure: Measure, limits: quantities.Range, model: Model) -> Measure:
+    """An angle is read within half a turn of the drawn one, or in the turn that has its limits."""
+    lower, upper = map(math.radians, limits)
+    if measure.around is None or not math.isfinite(upper - lower):
+        return measure
+    (drawn,) = Evaluator(model.system, [measure.expression]).values(model.drawn).tolist()
+    reach = math.pi - min(_BESIDE_A_LIMIT, math.pi - 0.5 * (upper - lower))
+    if not (drawn < upper - reach or drawn > lower + reach):
+        return measure
+    middle = min(max(drawn, upper - reach), lower + reach)
+    return dataclasses.replace(measure, expression=measure.around(middle))
 
 
 def _expression(part: Dimension | Measure, model: Model) -> Expr:
