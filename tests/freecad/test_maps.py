@@ -144,6 +144,19 @@ def test_a_bound_dimension_follows(doc):
         ibb.feasibility_map(sketch, {"right": (1, 200)})
 
 
+@pytest.mark.parametrize("shape", ["any", "drawn"])
+def test_a_bound_dimension_follows_the_play_of_a_wide_tolerance(doc, shape):
+    sketch = sketches.triangle(doc)
+    sketch.setExpression("Constraints.left", "3 * Constraints.right - 120 mm")
+    doc.recompute()
+    ibb.study(sketch).set_tolerance("right", "±1")
+    found = ibb.feasibility_map(
+        sketch, {"d": (0.5, 30)}, None, shape=shape, tolerances=True, limit=500
+    )
+    assert found.at(1.5) is Feasibility.INFEASIBLE and found.at(10) is Feasibility.FEASIBLE
+    assert found.inner.min() >= 2
+
+
 def test_applying_is_one_undo_step_and_keeps_the_shape(doc):
     sketch = sketches.triangle(doc)
     found = ibb.feasibility_map(sketch, {"d": (1, 150), "left": (1, 150)}, **QUICK)

@@ -67,7 +67,9 @@ class Survey:
             if held := [name for name in names if name not in mapped]:
                 notes.append(f"Held as drawn: {listed(held)}.")
         if self.dimensions and (
-            bound := [d.name for d in model.dimensions if d.expression and d not in self.moved]
+            bound := [
+                d.name for d in model.dimensions if d.expression and d.symbol not in self._following
+            ]
         ):
             notes.append(f"Bound to expressions, but kept as they are: {listed(bound)}.")
         if self._turning:
@@ -131,10 +133,16 @@ class Survey:
         }
 
     def _vary_dimensions(self) -> None:
-        """Each dimension that moves is its nominal value, plus the play of its tolerance."""
+        """Each dimension that moves is its nominal value, plus the play of its tolerance.
+
+        A bound one without a tolerance of its own follows the others with their play.
+        """
         ranges = self.specification.ranges if self.request.tolerances else {}
+        leading = {s: self.system[s] for s in (*ranges, *(each.symbol for each in self.dimensions))}
+        derived = nominal_expressions(self.model, leading)
+        values = self.nominals | {s: each for s, each in derived.items() if s not in leading}
         for dimension in self.model.dimensions:
-            symbol, value = dimension.symbol, self.nominals.get(dimension.symbol)
+            symbol, value = dimension.symbol, values.get(dimension.symbol)
             scale = self.system.symbols[symbol].scale
             if value is None:
                 if symbol in ranges:
@@ -149,7 +157,8 @@ class Survey:
                 self.plays[parameter.symbol], value = (dimension, 0.0), value + parameter
             self.system = self.system.with_variables({symbol: (-math.inf, math.inf)})
             self.system.add(self.system[symbol] == value, dimension.name, scale=scale)
-        self.periodic = [symbol for symbol in self.periodic if symbol not in self.nominals]
+        self.periodic = [symbol for symbol in self.periodic if symbol not in values]
+        self._following = set(values)
 
     def _add_limits(self, result: Watched) -> None:
         """In the user's units, in which the limits are exact."""

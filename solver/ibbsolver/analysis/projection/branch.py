@@ -71,12 +71,14 @@ class Follower:
         self._last_blocked, self._last_end = np.full(len(self._axes), np.inf), anchors[0]
         self.new_anchors: dict[int, Box] = {}
 
-    def confirmed(self, table: Integers, final_depth: int) -> Integers:
+    def confirmed(self, table: Integers, final_depth: int, pieces: Sequence[Box]) -> Integers:
         """The table in which only those feasible cells remain so that the branch fills."""
         is_claimed = table[:, VERDICT] == FEASIBLE
         claimed, parts = table[is_claimed, CELL], [table[~is_claimed]]
         for cell, box in zip(claimed.tolist(), cells.boxes(self._window, claimed), strict=True):
             outcome, known = self.reach(box)
+            if outcome == paving_branch.REACHED and pieces and self._fills(box, pieces):
+                outcome = paving_branch.PROVED
             depth = cell.bit_length() - 1
             home = cell >> max(depth - _ANCHOR_DEPTH, 0)
             if outcome != paving_branch.BLOCKED and home not in self._anchors:
@@ -89,11 +91,16 @@ class Follower:
                 parts.append(cells.table_of(cells.descendants(cell, final_depth), UNDECIDED))
         return cells.joined(parts)
 
-    def reach(self, box: Box) -> tuple[int, Box]:
+    def _fills(self, box: Box, pieces: Sequence[Box]) -> bool:
+        return all(self.reach(box, piece)[0] == paving_branch.PROVED for piece in pieces)
+
+    def reach(self, box: Box, piece: Box | None = None) -> tuple[int, Box]:
         """How far the branch was proved towards this box of the axes, and where it then stood."""
         worker, centre = self._worker, box.mean(axis=1)
         goal = worker.problem.domain.copy()
         goal[self._axes] = box
+        if piece is not None:
+            goal[worker.problem.spread[len(box) :]] = piece
         widths = np.maximum(self._window[:, 1] - self._window[:, 0], 1e-300)
         distances = np.abs((self._places - centre) / widths).sum(axis=1)
         # Failing is slow, and right beside a failure it is nearly sure.
@@ -114,8 +121,9 @@ class Follower:
                 self._scratch,
             )
             if outcome != paving_branch.BLOCKED:
-                self._known.append(known)
-                self._places = np.vstack([self._places, centre])
+                if piece is None:
+                    self._known.append(known)
+                    self._places = np.vstack([self._places, centre])
                 return outcome, known
         self._last_blocked, self._last_end = centre, known
         return paving_branch.BLOCKED, known

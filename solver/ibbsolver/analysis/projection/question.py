@@ -14,7 +14,7 @@ from ...model.system import System, Values
 from ..budget import Budget
 from ..evaluation import Contractor, Evaluator, checked_array
 from . import branch, cells, reduction, task
-from .corners import with_more_corners
+from .corners import with_finer_pieces, with_more_corners
 from .layout import Layout
 from .task import Job
 
@@ -67,7 +67,10 @@ class Question:
 
     def improve(self, job: Job, pending: Integers, budget: Budget) -> Job:
         sample = pending[:: max(len(pending) // _SAMPLES, 1)]
-        return self.improve_at(job, cells.boxes(self.window, sample).mean(axis=2), budget)
+        places = cells.boxes(self.window, sample).mean(axis=2)
+        job = self.improve_at(job, places, budget)
+        has_ranges = len(job.problem.spread) > len(self.variables) and not self.is_thin
+        return with_finer_pieces(job, self._evaluator, places, budget) if has_ranges else job
 
     def improve_at(self, job: Job, places: Floats, budget: Budget | None = None) -> Job:
         if not job.corners:

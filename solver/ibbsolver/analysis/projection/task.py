@@ -38,17 +38,18 @@ class Job:
     anchors: Anchors = field(default_factory=dict)  # empty unless one branch is followed
     periodic: tuple[int, ...] = ()  # the unknowns whose domains that branch may leave
     corners: tuple[Floats, ...] = ()  # values of the ranged parameters that each cell must meet
+    pieces: tuple[Floats, ...] = ()  # boxes that tile their ranges, where one proof cannot span all
 
     def with_corner(self, corner: Floats) -> Job:
         return replace(self, corners=(*self.corners, corner))
 
     def worker(self, place: Floats | None = None, corner: Floats | None = None) -> Worker:
-        """For the whole question, or for one value of the axes or of the ranged parameters."""
+        """For the whole question, for one place, or for a value or a box of the parameters."""
         problem, domain = self.problem, self.problem.domain.copy()
         if place is not None:
             domain[problem.axes] = place[:, None]
         if corner is not None:
-            domain[problem.spread[len(problem.axes) :]] = corner[:, None]
+            domain[problem.spread[len(problem.axes) :]] = corner.reshape(len(corner), -1)
         tactics = self.tactics
         if place is not None or corner is not None:
             tactics = tactics._replace(proof_depth=0)
@@ -81,16 +82,23 @@ def run(job: Job, rows: Integers, final_depth: int) -> Outcome:
     shallowest = int(cells.depths(rows[:, CELL]).min(initial=DEEPEST))
     proof_depth = shallowest if job.tactics.skips else 0
     worker = replace(job, tactics=job.tactics._replace(proof_depth=proof_depth)).worker()
-    cost = (1 + len(job.corners)) * (_FOLLOWING_COST if job.anchors else 1)
+    cost = (1 + len(job.corners) + len(job.pieces)) * (_FOLLOWING_COST if job.anchors else 1)
     taken, found = worker.refine(rows[:, CELL], final_depth, EFFORT // cost)
     if not job.tactics.skips:
         _keep_covered(rows, found)
     for corner in job.corners:
-        _refute(job.worker(corner=corner), found)
+        found[_those_found(job, corner, found, _undecided(found), INFEASIBLE), VERDICT] = INFEASIBLE
+    if job.pieces:
+        proved = _undecided(found)
+        for piece in job.pieces:
+            proved = _those_found(job, piece, found, proved, FEASIBLE)
+        found[proved, VERDICT] = FEASIBLE
     if not job.anchors:
         return Outcome(found, rows[taken:], {})
     follower = Follower(worker, job.anchors, job.periodic)
-    return Outcome(follower.confirmed(found, final_depth), rows[taken:], follower.new_anchors)
+    return Outcome(
+        follower.confirmed(found, final_depth, job.pieces), rows[taken:], follower.new_anchors
+    )
 
 
 def _keep_covered(rows: Integers, found: Integers) -> None:
@@ -101,10 +109,17 @@ def _keep_covered(rows: Integers, found: Integers) -> None:
     found[is_covered, VERDICT] = np.where(is_open[is_covered], COVERED, FEASIBLE)
 
 
-def _refute(worker: Worker, table: Integers) -> None:
-    """Mark the undecided cells in which the worker's problem has no solution."""
-    waiting = np.flatnonzero(table[:, VERDICT] == UNDECIDED)
-    while len(waiting):
-        taken, found = worker.refine(table[waiting, CELL], 0)
-        table[waiting[:taken][found[:, VERDICT] == INFEASIBLE], VERDICT] = INFEASIBLE
-        waiting = waiting[taken:]
+def _undecided(table: Integers) -> Integers:
+    return np.flatnonzero(table[:, VERDICT] == UNDECIDED)
+
+
+def _those_found(
+    job: Job, given: Floats, table: Integers, rows: Integers, verdict: int
+) -> Integers:
+    """The rows that get this verdict when the ranged parameters are as given."""
+    if not len(rows):
+        return rows
+    worker, verdicts = job.worker(corner=given), list[int]()
+    while len(verdicts) < len(rows):
+        verdicts += worker.refine(table[rows[len(verdicts) :], CELL], 0)[1][:, VERDICT].tolist()
+    return rows[np.array(verdicts) == verdict]
