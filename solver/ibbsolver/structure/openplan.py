@@ -21,6 +21,7 @@ from .rank import Elimination, Matrix
 
 # The smallest pivot in a block, relative to the largest entry of its row.
 _WELL_CONDITIONED = 0.05
+_ENTRIES_IN_A_STEP = 8  # of a block that is eliminated
 _MOST_SETS = 300_000  # that the exact search keeps in memory
 
 
@@ -145,7 +146,7 @@ class OpenPlan:
         self, unknown_of: dict[int, int], starts: Iterable[int], limit: int
     ) -> Part | None:
         """The smallest regular leaf of the matching with one of these rows and under `limit`."""
-        best = None
+        best, tried = None, set()
         for start in starts:
             rows, found = [start], {start}
             for row in rows:
@@ -155,8 +156,11 @@ class OpenPlan:
                 if len(rows) >= limit:
                     break
             self._steps -= len(rows)
-            if len(rows) < limit and (block := self._block(rows)) is not None:
-                best, limit = block, len(rows)
+            if len(rows) < limit and (leaf := frozenset(rows)) not in tried:
+                tried.add(leaf)
+                self._steps -= len(rows) ** 2 // _ENTRIES_IN_A_STEP
+                if (block := self._block(rows)) is not None:
+                    best, limit = block, len(rows)
             if limit <= 2 or self._steps <= 0:
                 break
         return best
