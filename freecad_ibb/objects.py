@@ -17,6 +17,7 @@ if TYPE_CHECKING:
 
 # Each package has `read(obj, **options)` and `write(obj, model, values, dimensions)`.
 _PACKAGES = {"Sketcher::SketchObject": ".sketch", "Assembly::AssemblyObject": ".assembly"}
+_SHEET = "Spreadsheet::Sheet"
 
 
 def is_supported(obj: Any) -> bool:
@@ -39,7 +40,7 @@ def write(
 ) -> None:
     """Give the object this shape, and these dimensions (by key) these values.
 
-    Call it inside `undo_step`. It raises `Error` if the object is no longer what `model` read,
+    Call it inside `shape_step`. It raises `Error` if the object is no longer what `model` read,
     or if FreeCAD does not keep the shape.
     """
     _package(obj).write(obj, model, values, dimensions or {})
@@ -68,6 +69,25 @@ def undo_step(document: Any, name: str) -> Iterator[None]:
         document.commitTransaction()
     finally:
         _documents_in_a_step.discard(document.Name)
+
+
+def shape_step(obj: Any, name: str) -> contextlib.AbstractContextManager[None]:
+    """The `undo_step` in which to `write`."""
+    catch_up(obj)
+    return undo_step(obj.Document, name)
+
+
+def catch_up(obj: Any) -> None:
+    """Recompute edited spreadsheets, and the object if it reads them, outside our undo step.
+
+    Taking back a step in which a sheet was recomputed leaves its cells with their old values,
+    and no later recompute mends that.
+    """
+    _package_name(obj)
+    sheets = [e for e in obj.Document.Objects if e.TypeId == _SHEET and "Touched" in e.State]
+    if sheets:
+        is_read = any(each in sheets for each in obj.OutListRecursive)
+        obj.Document.recompute([*sheets, obj] if is_read else sheets)
 
 
 def _package(obj: Any) -> ModuleType:

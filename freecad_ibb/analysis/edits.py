@@ -34,6 +34,7 @@ def set_dimension(
     The shape is followed there by certified steps and written in one undo step. If it cannot be,
     `Error` gives the limit and what sets it, and nothing changes.
     """
+    objects.catch_up(obj)
     model = objects.read(obj).varying([dimension])
     chosen = model.dimension(dimension)
     changes = planned(obj, model, chosen, quantities.to_model(value, chosen.kind))
@@ -56,8 +57,9 @@ def reach(
     """The drawn shape at the new values. It touches no document."""
     if not traveller.drawn.certified and traveller.drawn.crossed:
         return _from_beyond(traveller.drawn, dimension, changes, budget)
-    if len(changes) > 1 and (trip := _as_bound(traveller.model, dimension, changes, budget)):
-        return trip.values_to_write
+    bound = _as_bound(traveller.model, dimension, changes, budget) if len(changes) > 1 else None
+    if bound and bound.has_arrived:
+        return bound.values_to_write
     trips, tried = [], equivalents(dimension, changes[dimension.symbol])
     for value in tried:
         trips.append(traveller.go({**changes, dimension.symbol: value}, budget, is_edit=True))
@@ -69,20 +71,21 @@ def reach(
         if values is not None:
             return values
     short = [abs(v - trip.values[dimension.symbol]) for v, trip in zip(tried, trips, strict=True)]
-    raise Error(_refusal(traveller, dimension, changes, trips[short.index(min(short))], budget))
+    nearest = trips[short.index(min(short))]
+    raise Error(_refusal(traveller, dimension, changes, bound or nearest, budget))
 
 
 def _as_bound(
     model: Model, dimension: Dimension, changes: Mapping[int, float], budget: Budget
 ) -> Trip | None:
-    """The way on which every expression holds, as in the safe range, if that arrives."""
+    """The way on which every expression holds, as in the safe range."""
     try:
         traveller = Traveller(following(model, [dimension.symbol]))
         trip = traveller.go({dimension.symbol: changes[dimension.symbol]}, budget, is_edit=True)
     except Error:
         return None
     agrees = all(math.isclose(trip.values[s], v, abs_tol=1e-12) for s, v in changes.items())
-    return trip if trip.has_arrived and agrees else None
+    return trip if agrees or not trip.has_arrived else None
 
 
 def _from_beyond(
@@ -123,7 +126,7 @@ def equivalents(dimension: Dimension, value: float) -> list[float]:
 
 def commit(obj: Any, model: Model, values: Values, changes: Mapping[int, float]) -> None:
     keyed = {d.key: changes[d.symbol] for d in model.dimensions if d.symbol in changes}
-    with objects.undo_step(obj.Document, "Set dimension"):
+    with objects.shape_step(obj, "Set dimension"):
         objects.write(obj, model, values, keyed)
 
 

@@ -65,7 +65,7 @@ def apply(obj: Any, solution: Solution) -> None:
     present = objects.read(obj)
     if _has_freedom_moved(solution.start, present):
         raise Error(f"{obj.Label} has changed since this shape was found. Solve it again.")
-    with objects.undo_step(obj.Document, "Apply solution"):
+    with objects.shape_step(obj, "Apply solution"):
         objects.write(obj, solution.model, solution.values)
 
 

@@ -58,7 +58,7 @@ def restore(study: Study, found: ShapeCheck) -> None:
     if found.values is None or found.model is None:
         raise Error(found.message)
     if found.flipped:
-        with objects.undo_step(study.obj.Document, "Restore shape"):
+        with objects.shape_step(study.subject, "Restore shape"):
             objects.write(study.subject, found.model, found.values)
             _report(study, guard.kept(found.model))
 

@@ -108,7 +108,7 @@ def apply_map_point(obj: Any, found: Map, *point: float) -> None:
     # What is feasible for any shape at nominal values does not depend on the present design.
     stays_true = request.shape == ANY_SHAPE and not request.tolerances
     is_carried = stays_true and stored is not None and not stored.is_out_of_date()
-    with objects.undo_step(obj.Document, "Apply map point"):
+    with objects.shape_step(obj, "Apply map point"):
         objects.write(obj, design.model, design.values, design.dimensions)
         if is_carried and stored is not None:
             stored.move_present(point)

@@ -97,7 +97,7 @@ def move_inside(study: Study, narrowed: Narrowed) -> None:
         for each in old.model.dimensions
         if values[each.symbol] != each.value
     }
-    with objects.undo_step(study.obj.Document, "Move inside ranges"):
+    with objects.shape_step(study.subject, "Move inside ranges"):
         objects.write(study.subject, old.model, values, changes)
         model = objects.read(study.subject)
         for dimension, each in study.intervals(_KIND, model):

@@ -42,6 +42,8 @@ def test_ranges_and_maps_follow_a_curved_expression(doc, divisor):
     assert ends[0] < found.lower < ends[0] + 0.01 and ends[1] - 0.01 < found.upper < ends[1]
     inner = ibb.feasibility_map(sketch, {"a": (1, 99)}, limit=2000, workers=1).inner
     assert (inner.min(), inner.max()) == pytest.approx(ends, abs=0.01)
+    with pytest.raises(ibb.Error, match=f"its limit is {ends[1]:.3f} mm"):
+        ibb.set_dimension(sketch, "a", 60)
     ibb.set_dimension(sketch, "a", 46)
     assert sketch.getPoint(1, END).y == pytest.approx(height(46, 46**2 / 22.5))
 
@@ -71,6 +73,33 @@ def test_nothing_is_proved_past_an_expression_that_cannot_be_followed(doc):
     assert study.analyse(samples=0)["h"].verdict == "undecided"
     ibb.set_dimension(sketch, "a", 35)
     assert worst_error(sketch) < 1e-9
+
+
+def test_an_edit_of_a_spreadsheet_that_awaits_a_recompute_is_not_lost(doc):
+    sketch = triangle(doc, "Sheet.k + 17.5 mm")
+    mirrored = ibb.solve(sketch).solutions[1]
+    doc.Sheet.set("A1", "=25.5 mm")
+    with pytest.raises(ibb.Error, match="has changed since"):
+        ibb.apply(sketch, mirrored)
+    assert sketch.getDatum("b").Value == 43
+    doc.Sheet.set("A1", "=27.5 mm")
+    ibb.set_dimension(sketch, "a", 35)
+    assert sketch.getPoint(1, END).y == pytest.approx(height(35, 45))
+    doc.undo()
+    doc.recompute()
+    assert sketch.getPoint(1, END).y == pytest.approx(height(30, 45))
+
+
+def test_a_proof_does_not_outlast_an_edit_that_breaks_the_sketch(doc):
+    study = ibb.study(triangle(doc, "Sheet.k + 17.5 mm"))
+    study.set_tolerance("a", 0.1)
+    study.watch("h", limits=(23, 25))
+    study.analyse(samples=0)
+    for cell, is_broken in (("=1 mm", True), ("=22.5 mm", False)):
+        doc.Sheet.set("A1", cell)
+        doc.recompute()
+        assert study.obj.OutOfDate is is_broken
+        assert (study.obj.Verdict == "All limits are proved") is not is_broken
 
 
 @pytest.mark.freecad1
