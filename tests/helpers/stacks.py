@@ -61,6 +61,21 @@ def truss(doc, dimensions):
     return b.done()
 
 
+def zigzag(doc, count):
+    """Lines of length 10 end to end, each at a named angle to the one before."""
+    b = Builder(doc)
+    headings = [10 + 40 * (k % 2) + 2 * k for k in range(count)]
+    steps = (cmath.rect(10, math.radians(heading)) for heading in headings)
+    lines = b.polygon(*itertools.accumulate(steps, initial=0j), closed=False)
+    b.add("Coincident", lines[0], START, *b.origin)
+    b.add("Angle", lines[0], headings[0], name="a0")
+    for k, line in enumerate(lines):
+        b.add("Distance", line, 10)
+        if k:
+            b.add("Angle", lines[k - 1], line, headings[k] - headings[k - 1], name=f"a{k}")
+    return b.done()
+
+
 def leaning_line(doc):
     """A line of `length` 100 at an `angle` of 90°; `rise` is the height of its end."""
     b = Builder(doc)
