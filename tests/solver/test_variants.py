@@ -113,6 +113,13 @@ def test_narrow_domains_prune_inside_clusters():
     assert any(abs(each.midpoint - coordinates(points)).max() < 1e-6 for each in result.solutions)
 
 
+def test_a_part_that_can_fold_does_not_starve_the_rest_of_splits(shared):
+    system = ibbsolver.load(shared / "minibex" / "ponts-equ.bch")
+    result = solve(system, timeout=60, strategy=Strategy(decomposition="blocks", shaving="none"))
+    assert len(result.solutions) == 128
+    assert result.stats.bisections < 20_000
+
+
 def test_the_benchmark_systems_give_the_roots_of_ibexsolve(shared):
     for name, roots in json.loads((shared / "minibex" / "solutions.json").read_text()).items():
         result = solve(ibbsolver.load(shared / "minibex" / f"{name}.bch"))

@@ -14,12 +14,14 @@ from ..structure.plan import Plan
 class Overlaps:
     """Boxes sorted by their shadows on a slanted line, so that few are compared with a new one."""
 
-    def __init__(self, plan: Plan) -> None:
+    def __init__(self, plan: Plan, known: list[Box]) -> None:
         self._unknowns = np.array(list(plan.block_of), dtype=np.int64)
         self._slant = np.sqrt(np.arange(len(self._unknowns)) + 2.0) / plan.precision[self._unknowns]
         self._starts: list[float] = []
         self._boxes: list[Box] = []
         self._longest = 0.0
+        for box, shadow in zip(known, self.shadows(np.array(known)) if known else [], strict=True):
+            self.add(box, *shadow)
 
     def shadows(self, boxes: Floats) -> list[list[float]]:
         with np.errstate(all="ignore"):

@@ -77,7 +77,7 @@ class Enumeration:
         domain = np.concatenate([self._domain, self._course.plan.system.box()[symbols:]])
         near = np.concatenate([near, np.zeros(len(domain) - symbols)])
         self._crew = Crew(Walker(self._course, domain, near), strategy.threads)
-        self._overlaps = Overlaps(plan)
+        self._overlaps: Overlaps | None = None
         self._solutions: list[Solution] = []
         self._stop = Stop.CANCELLED  # stands if an exception ends the search
         self._iterator = self._run()
@@ -95,8 +95,10 @@ class Enumeration:
 
     def result(self) -> Result:
         """Run the search to its end, and return all that it found."""
-        for _ in self:
+        self._resumed = clock()
+        for _ in self._iterator:
             pass
+        self.seconds += clock() - self._resumed
         symbols, ranges = self._plan.system.symbols, self._domain.tolist()
         domain = {symbols[u].name: Interval(*ranges[u]) for u in sorted(self._plan.block_of)}
         work = self._crew.counters[[state.BISECTIONS, state.BLOCK_SOLVES, state.BACKJUMPS]]
@@ -136,17 +138,19 @@ class Enumeration:
 
     def _new_solutions(self, boxes: Floats, verdicts: list[int]) -> Iterator[Solution]:
         """Without the roots that were reported before."""
-        overlaps = self._overlaps
-        shadows = overlaps.shadows(boxes)
+        if not (self._crew.has_split or self._course.has_hints):
+            yield from map(self._solution, boxes, verdicts)
+            return
+        if self._overlaps is None:
+            known = [solution.box for solution in self._solutions if solution.certified]
+            self._overlaps = Overlaps(self._plan, known)
+        shadows = self._overlaps.shadows(boxes)
         for box, verdict, shadow in zip(boxes, verdicts, shadows, strict=True):
-            can_repeat = self._crew.has_split or self._course.has_hints
-            met = (
-                overlaps.meeting(box, *shadow) if can_repeat and verdict <= state.UNCHECKED else []
-            )
+            met = self._overlaps.meeting(box, *shadow) if verdict <= state.UNCHECKED else []
             if not met:
                 yield self._solution(box, verdict)
                 if verdict == state.CERTIFIED:
-                    overlaps.add(box, *shadow)
+                    self._overlaps.add(box, *shadow)
             elif not any(is_same_root(self._plan, box, other) for other in met):
                 yield self._solution(box, state.POSSIBLE)
 

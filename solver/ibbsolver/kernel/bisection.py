@@ -7,6 +7,9 @@ from .layout import Floats, Integers, Linear, get, width
 
 # Designers like round numbers, so roots often lie at the exact middle.
 _CUT_SHARE = 0.4871
+# Relative smear is blind to size. Without this floor on an unknown's share of the widest width, it
+# would pave a part that can move down to atoms, although the wide rest rules that part out.
+_FAIR_SHARE = 0.02
 
 
 @inlined
@@ -61,9 +64,13 @@ def choose(
     box: Floats, unknowns: Integers, impact: Floats, precision: Floats, coarseness: float
 ) -> int:
     """The position of the unknown of most impact that is not atomic; -1 if all are."""
-    best = -1
+    widest = 1.0
+    for symbol in unknowns:
+        widest = max(widest, min(width(box, symbol) / precision[symbol], LARGEST))
+    best, best_rating = -1, 0.0
     for k in range(len(unknowns)):
-        is_better = best < 0 or impact[k] > impact[best]
-        if is_better and can_split(get(box, unknowns[k]), coarseness * precision[unknowns[k]]):
-            best = k
+        x, atom = get(box, unknowns[k]), precision[unknowns[k]]
+        rating = impact[k] * min((x[1] - x[0]) / atom / (_FAIR_SHARE * widest), 1.0)
+        if (best < 0 or rating > best_rating) and can_split(x, coarseness * atom):
+            best, best_rating = k, rating
     return best
