@@ -5,31 +5,25 @@ GUI then opens it with everything hidden.
 """
 
 import itertools
-import tempfile
 import zipfile
 from pathlib import Path
 from typing import Any
 from xml.etree import ElementTree
 
-from ..errors import Error
+from ..files import replacing
 
 _VIEWS = "GuiDocument.xml"
 
 
 def save_copy(document: Any, path: Path) -> None:
     """Write the document to `path`, which is replaced only by a whole file."""
-    try:
-        with tempfile.TemporaryDirectory(dir=path.resolve().parent) as folder:
-            draft = Path(folder, "draft.FCStd")
-            document.saveCopy(str(draft))
-            with zipfile.ZipFile(draft, "a", zipfile.ZIP_DEFLATED) as archive:
-                if _VIEWS not in archive.namelist():
-                    views = _original_views(document) or _new_views(document)
-                    for name, content in views.items():
-                        archive.writestr(name, content)
-            draft.replace(path)
-    except OSError as error:
-        raise Error(f"{path} cannot be written: {error.strerror or error}.") from None
+    with replacing(path, "draft.FCStd") as draft:
+        document.saveCopy(str(draft))
+        with zipfile.ZipFile(draft, "a", zipfile.ZIP_DEFLATED) as archive:
+            if _VIEWS not in archive.namelist():
+                views = _original_views(document) or _new_views(document)
+                for name, content in views.items():
+                    archive.writestr(name, content)
 
 
 def _original_views(document: Any) -> dict[str, bytes]:

@@ -6,7 +6,6 @@ import csv
 import io
 import os
 import struct
-import tempfile
 import zlib
 from pathlib import Path
 from xml.etree import ElementTree
@@ -19,6 +18,7 @@ from ibbsolver.analysis.projection import Feasibility
 from .. import palette
 from ..analysis.maps import Map
 from ..errors import Error
+from ..files import as_path, replacing
 from . import lettering
 from .map_figure import COLOURS, MARKER_RADIUS, Figure, Units, api_units
 
@@ -35,21 +35,14 @@ def export_map(found: Map, path: str | os.PathLike[str], *, units: Units = api_u
         raise Error(
             f"Expected what feasibility_map or workspace gives, not {type(found).__name__}."
         )
-    if not isinstance(path, str | os.PathLike):
-        raise Error(f"Expected the name of a file, not {path!r}.")
-    path = Path(path)
+    path = as_path(path)
     if (ending := map_format(path)) == ".csv":
         content = _csv(found)
     else:
         figure = Figure(found, _WIDTH, _TALLEST, units, page=True)
         content = _svg(figure) if ending == ".svg" else _png(_painted(figure))
-    try:
-        # Beside the file and then over it, so that a failure leaves the old one whole.
-        with tempfile.TemporaryDirectory(dir=path.resolve().parent) as folder:
-            Path(folder, "draft").write_bytes(content)
-            Path(folder, "draft").replace(path.resolve())
-    except (OSError, ValueError) as error:
-        raise Error(f"{path} cannot be written: {getattr(error, 'strerror', error)}.") from None
+    with replacing(path) as draft:
+        draft.write_bytes(content)
 
 
 def map_format(path: Path) -> str:

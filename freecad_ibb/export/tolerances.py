@@ -7,13 +7,13 @@ import decimal
 import io
 import json
 import os
-import tempfile
 from pathlib import Path
 from typing import Any
 
 from .. import objects
 from ..analysis.tolerance.findings import Analysis
 from ..errors import Error
+from ..files import as_path, replacing
 from . import tolerance_data, tolerance_report
 from .tolerance_data import Bound, Cell
 
@@ -25,18 +25,10 @@ _DIGITS_IN_A_SHEET = 14  # FreeCAD saves one more
 def write_report(analysis: Analysis, path: str | os.PathLike[str]) -> None:
     """Write an HTML report, a CSV table or JSON, as the file's ending says."""
     _check(analysis)
-    if not isinstance(path, str | os.PathLike):
-        raise Error(f"Expected the name of a file, not {path!r}.")
-    path = Path(path)
+    path = as_path(path)
     text = _FORMATS[report_format(path)](analysis)
-    try:
-        # Beside the file and then over it, so that a failure leaves the old one whole.
-        with tempfile.TemporaryDirectory(dir=path.resolve().parent) as folder:
-            draft = Path(folder, "draft")
-            draft.write_bytes(text.encode("utf-8", "replace"))
-            draft.replace(path.resolve())
-    except (OSError, ValueError) as error:
-        raise Error(f"{path} cannot be written: {getattr(error, 'strerror', error)}.") from None
+    with replacing(path) as draft:
+        draft.write_bytes(text.encode("utf-8", "replace"))
 
 
 def report_format(path: Path) -> str:
