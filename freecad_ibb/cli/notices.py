@@ -9,7 +9,7 @@ from ..dependencies import slow_message
 
 _KERNEL = "ibbsolver.kernel.jit"
 _PATIENCE_SECONDS = 3.0
-_COMPILING = "Compiling the solver. This takes about a minute, and only the first time."
+_COMPILING = "Compiling the solver. This takes up to a minute, and only the first time."
 
 
 @contextlib.contextmanager

@@ -33,7 +33,7 @@ class Status(QtWidgets.QWidget):
         if job is None:
             self.activity.say("")
             return
-        compiling = tr("Compiling the solver. This takes about a minute, and only the first time…")
+        compiling = tr("Compiling the solver. This takes up to a minute, and only the first time…")
         text = compiling if job.is_compiling else job.text
         if text != self.activity.text():
             self.activity.say(text)
