@@ -107,12 +107,14 @@ def solve_model(
             on_solution(solution)
         if len(solutions) == limit:
             break
-    is_complete = search.stop is Stop.EXHAUSTED and not model.unsupported
+    is_complete = search.stop is Stop.EXHAUSTED and not (model.unsupported or model.ambiguity)
     reason = search.stop.value
     if search.stop is Stop.CONTINUUM:
         reason += ": put together another way, it seems free to move"
     elif search.stop is Stop.EXHAUSTED and model.unsupported:
         reason = listed(map(str, model.unsupported), "; ")
+    elif search.stop is Stop.EXHAUSTED and model.ambiguity:
+        reason = model.ambiguity
     seconds = clock() - started
     return Result(model, solutions, is_complete, reason, drawn.held_names, _domain(drawn), seconds)
 

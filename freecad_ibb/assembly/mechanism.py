@@ -85,6 +85,7 @@ class Joint:
     turn_limits: tuple[float, float] = NO_LIMITS
     slide_limits: tuple[float, float] = NO_LIMITS
     is_quarter_turned: bool = False  # a Fixed joint that FreeCAD leaves at right angles
+    other_senses: tuple[int, int] = (1, 1)  # -1 takes the z or the x axis the other way than drawn
     remark: str = ""  # where the joint is not read just as FreeCAD would move it
     expressions: Mapping[str, str] = field(default_factory=dict)  # by the property that is bound
 

@@ -73,6 +73,9 @@ class AssemblyModel(Model):
         joints = tuple(joint for joint in self.mechanism.joints if joint.key not in dropped)
         return build_model(dataclasses.replace(self.mechanism, joints=joints))
 
+    def other_readings(self) -> Iterator[Model]:
+        return map(build_model, support.with_other_senses(self.mechanism))
+
     def elementary(self) -> Model:
         # FreeCAD spreads a conflict over the joints. Along the tree it shows in one place.
         mechanism = self.mechanism.at(self.kinematics.placements(self.drawn))
@@ -182,12 +185,20 @@ def _model(
         ],
         assumptions=_assumptions(kinematics),
         misfits=list(support.misfits(mechanism, TOLERANCE)),
+        ambiguity=_ambiguity(mechanism),
         notes=list(mechanism.notes),
         tolerance=TOLERANCE,
         mechanism=mechanism,
         formulation=formulation,
         asked=asked,
     )
+
+
+def _ambiguity(mechanism: Mechanism) -> str:
+    if not (joints := support.wide_open(mechanism)):
+        return ""
+    label = joints[0].source.label
+    return f"{label} is too far open to show which way its axes point; solve the assembly first"
 
 
 def _settings(mechanism: Mechanism) -> Iterator[Setting]:

@@ -95,11 +95,12 @@ def flip(joint: Joint, relative: Frame) -> Frame:
     """The half turn between the frames, which FreeCAD does not store."""
     pair = joint.pair
     is_opposed = pair is Pair.OPPOSED or (pair in ALIGNED and relative[Z, Z] < 0.0)
-    z = -1.0 if is_opposed else 1.0
+    z = (-1.0 if is_opposed else 1.0) * joint.other_senses[0]
     if joint.is_quarter_turned:
         y = math.copysign(1.0, relative[Y, X])
         return frames.frame([[0.0, -y * z, 0.0], [y, 0.0, 0.0], [0.0, 0.0, z]])
     x = -1.0 if pair in (Pair.FIXED, Pair.SLIDER) and relative[X, X] < 0.0 else 1.0
+    x *= joint.other_senses[1]
     return frames.frame(np.diag([x, x * z, z]))
 
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import itertools
 import math
 from collections.abc import Iterator, Sequence
 
@@ -15,6 +16,7 @@ from .mechanism import Joint, Mechanism, Pair
 _LABELS_IN_A_MESSAGE = 6
 # FreeCAD's solver stays on a quarter turn only if it is this exact, in radians.
 _EXACT = 1e-6
+_ASKEW = math.radians(15)
 
 
 def reviewed(mechanism: Mechanism) -> Mechanism:
@@ -49,6 +51,32 @@ def misfits(mechanism: Mechanism, tolerance: float) -> Iterator[Problem]:
             what = "is off" if joint.pair is Pair.GROUND else "is open"
             message = f"{joint.source.label} {what} by {' and '.join(amounts)} as the parts stand"
             yield Problem(message, joint.source)
+
+
+def wide_open(mechanism: Mechanism) -> list[Joint]:
+    """The joints whose frames are too far askew to show which way their axes are meant to point."""
+    return [
+        joint
+        for joint in mechanism.joints
+        if joint.pair in pairs.ALIGNED
+        and pairs.gap(joint, joint.relative(mechanism.placements)).angle > _ASKEW
+    ]
+
+
+def with_other_senses(mechanism: Mechanism) -> Iterator[Mechanism]:
+    """The mechanism for each other way in which those joints could close."""
+    doubtful = wide_open(mechanism)
+    options = [
+        list(itertools.product((1, -1), (1, -1) if j.pair in (Pair.FIXED, Pair.SLIDER) else (1,)))
+        for j in doubtful
+    ]
+    for choice in itertools.islice(itertools.product(*options), 1, None):
+        senses = {joint.key: each for joint, each in zip(doubtful, choice, strict=True)}
+        joints = tuple(
+            dataclasses.replace(joint, other_senses=senses.get(joint.key, (1, 1)))
+            for joint in mechanism.joints
+        )
+        yield dataclasses.replace(mechanism, joints=joints)
 
 
 def _problems(mechanism: Mechanism, spare: Sequence[str]) -> Iterator[Problem]:

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import abc
 import numbers
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, TypeVar
 
@@ -59,12 +59,19 @@ class Model(abc.ABC):
     assumptions: list[str] = field(default_factory=list)
     # Joints that the document's placements do not meet, although `drawn` may.
     misfits: list[Problem] = field(default_factory=list)
+    # Why the document can be read in other ways too. Nothing is then complete or impossible.
+    ambiguity: str = ""
     # What the user should know, though it stands in the way of no proof.
     notes: list[Problem] = field(default_factory=list)
     # Keys of constraints that FreeCAD writes as a double root, and so meets only roughly.
     blunt: frozenset[int | str] = frozenset()
     # How closely a redundant equation must hold, relative to its scale.
     tolerance: float = 1e-9
+
+    @property
+    def obstacles(self) -> list[str]:
+        """Why no shape can be ruled out."""
+        return [*map(str, self.unsupported), *filter(None, [self.ambiguity])]
 
     @abc.abstractmethod
     def outline(self, values: Values) -> dict[str, list[Polyline]]:
@@ -77,6 +84,10 @@ class Model(abc.ABC):
     def elementary(self) -> Model:
         """The same object with nothing merged, so that each equation has at most one source."""
         return self
+
+    def other_readings(self) -> Iterator[Model]:
+        """The models that its `ambiguity` allows as well. Only their systems may be used."""
+        return iter(())
 
     def varying(self, keys: Iterable[int | str]) -> Model:
         """The model in which these dimensions can vary. Its symbols may be numbered anew."""

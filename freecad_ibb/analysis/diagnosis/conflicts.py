@@ -41,6 +41,18 @@ class _Role(enum.Enum):
 
 
 def find_conflicts(model: Model, budget: Budget) -> Conflicts:
+    found = _as_read(model, budget.share(0.5) if model.ambiguity else budget)
+    for other in model.other_readings() if found.proved else ():
+        answer = _judge(other, budget, _seconds(budget, 0.05)).answer
+        if answer is Answer.SOLVABLE:
+            return Conflicts([], [], model, False)
+        if answer is Answer.UNDECIDED or budget.is_spent:
+            summary = f"No shape was found, but none is proved impossible: {model.ambiguity}."
+            return Conflicts([], [Group((), summary, mismatch=math.nan)], model, False)
+    return found
+
+
+def _as_read(model: Model, budget: Budget) -> Conflicts:
     proved: list[Group] = []
     while True:
         whole = _judge(model, budget, _seconds(budget, 0.03))

@@ -22,6 +22,7 @@ from .chart import DRAWN_SHAPE, Request
 
 _SEAM = 0.3  # radians by which a full turn overlaps itself, so that no pose lies only on its edge
 _FAR = 50.0  # sizes from the drawing, at which a bound only ends the search
+_FARTHEST = 1e6  # sizes, to which lines that turn parallel or an expression may carry a point
 
 
 class Survey:
@@ -29,7 +30,7 @@ class Survey:
 
     def __init__(self, specification: Specification, request: Request) -> None:
         model = self.model = specification.model
-        if problems := [*map(str, model.unsupported), *specification.problems]:
+        if problems := [*model.obstacles, *specification.problems]:
             raise Error(f"Nothing can be proved of {model.label}: {listed(problems, ' ')}")
         self.specification, self.request = specification, request
         self.follows = request.shape == DRAWN_SHAPE
@@ -111,6 +112,8 @@ class Survey:
         model, domains = self.model, {}
         ranges = zip(self.dimensions, self.request.ranges.values(), strict=True)
         more = 4.0 * sum(max(-low, high) for d, (low, high) in ranges if d.kind is Kind.LENGTH)
+        if model.is_planar and self.request.point is None and (self.follows or not self.drawn.dof):
+            more += _FARTHEST * model.size
         placing = set(shape_symbols(model))
         for index in self.system.unknowns:
             _, lower, upper, _, scale = self.system.symbols[index]
@@ -121,8 +124,8 @@ class Survey:
                 below, above = model.drawn[index] - lower, upper - model.drawn[index]
                 is_signed = lower != 0.0 or not model.is_planar
                 domains[index] = (
-                    lower - more * (is_signed and below >= least),
-                    upper + more * (above >= least),
+                    lower - more if is_signed and below >= least else lower,
+                    upper + more if above >= least else upper,
                 )
         self.system = self.system.with_variables(domains)
 

@@ -39,7 +39,7 @@ def narrow(
 ) -> Narrowed:
     """On the drawn branch, unless `all_shapes` or nothing fits there. It touches no document."""
     model = design.model
-    if problems := [*map(str, model.unsupported), *design.specification.problems]:
+    if problems := [*model.obstacles, *design.specification.problems]:
         raise Error(f"{model.label} cannot be narrowed: {listed(problems, '; ')}")
     outer, results = design.outer_system()
     watched = [*(each.dimension.symbol for each in design.ranges), *results]

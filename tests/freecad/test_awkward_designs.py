@@ -1,4 +1,4 @@
-"""Sketches that are ordinary to a designer, and awkward for FreeCAD's solver or for a proof."""
+"""Designs that are ordinary to a designer, and awkward for FreeCAD's solver or for a proof."""
 
 import math
 
@@ -67,3 +67,28 @@ def test_a_hinge_is_read_in_the_turn_of_its_limits(doc):
         ibb.study(assembly).watch("Output", limits=(lower, lower + 2))
         (found,) = ibb.solve(assembly).solutions
         assert found["Output"].midpoint % 360 == pytest.approx(angles[1])
+
+
+def test_a_shape_that_grows_far_is_not_red(doc):
+    build = Builder(doc)
+    base, upright, slope = build.polygon((0, 0), (10, 0), (10, 10))
+    build.add("Coincident", base, START, *ORIGIN)
+    build.add("Horizontal", base)
+    build.add("Vertical", upright)
+    build.add("DistanceX", base, 10)
+    build.add("Angle", base, START, slope, END, 45, name="slope")
+    found = ibb.feasibility_map(build.done(), {"slope": (80, 100)}, limit=2000, workers=1)
+    assert (found.at(89.9).name, found.at(95).name) == ("FEASIBLE", "INFEASIBLE")
+
+
+@pytest.mark.freecad1
+def test_parts_that_lie_about_are_no_conflict(doc):
+    assembly = assemblies.four_bar(doc)
+    doc.Crank.Placement = assemblies.frame(axis=(1, 0, -0.1))
+    doc.Coupler.Placement = assemblies.frame((5, 60, 9), (1, 0, 0.2))
+    doc.Rocker.Placement = assemblies.frame(axis=(1, 0, 0.1))
+    assert not ibb.diagnose(assembly).conflicts
+    result = ibb.solve(assembly)
+    assert not result.complete and "solve the assembly first" in result.reason
+    with pytest.raises(ibb.Error, match="solve the assembly first"):
+        ibb.workspace(assembly, "Knee")
