@@ -32,7 +32,6 @@ class Command:
     run: Callable[[Any], object]  # gets the sketch or assembly; None if it needs no object
     applies: Callable[[Any], bool] = lambda _obj: True  # asked often, so it must be quick
     needs_object: bool = True
-    in_toolbar: bool = True
 
     def GetResources(self) -> dict[str, str]:
         hint = tr("Select a sketch or an assembly first.") if self.needs_object else ""

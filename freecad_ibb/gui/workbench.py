@@ -14,9 +14,9 @@ class IBBWorkbench(FreeCADGui.Workbench):
         from . import command, preferences
 
         FreeCADGui.updateLocale()
-        commands = command.register_all()
-        self.appendToolbar("IBB", command.layout([each for each in commands if each.in_toolbar]))
-        self.appendMenu("&IBB", command.layout(commands))
+        names = command.layout(command.register_all())
+        self.appendToolbar("IBB", names)
+        self.appendMenu("&IBB", names)
         FreeCADGui.addPreferencePage(preferences.Page, "IBB")
 
     def Activated(self) -> None:

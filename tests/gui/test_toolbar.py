@@ -42,12 +42,12 @@ def state(document):
     return document.UndoCount, [obj.Content for obj in document.Objects]
 
 
-def test_every_command_has_a_button_or_entry_with_icon_and_tooltip():
+def test_every_command_has_a_button_with_icon_and_tooltip():
     window = FreeCADGui.getMainWindow()
     in_toolbar = window.findChild(QtWidgets.QToolBar, "IBB").actions()
     commands = command.find_all()
     names = [action.objectName() for action in in_toolbar if not action.isSeparator()]
-    assert names == [each.name for each in commands if each.in_toolbar]
+    assert names == [each.name for each in commands]
     for each in commands:
         (action,) = FreeCADGui.Command.get(each.name).getAction()
         assert not action.icon().pixmap(24).isNull(), each.name
