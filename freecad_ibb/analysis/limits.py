@@ -48,5 +48,5 @@ def limited(specification: Specification, *, inward: bool = False) -> Model:
         model,
         system=system,
         origins=[*model.origins, *[()] * (len(system.constraints) - len(model.origins))],
-        assumptions=[*model.assumptions, note],
+        assumptions=[*model.assumptions, note, *filter(None, (r.reading(model) for r in results))],
     )

@@ -11,6 +11,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
+from ibbsolver.analysis.evaluation import Evaluator
 from ibbsolver.model.nominal import NominalInterval
 
 from .. import quantities
@@ -65,6 +66,14 @@ class Watched:
     @property
     def has_limits(self) -> bool:
         return self.limits != NO_LIMITS
+
+    def reading(self, model: Model) -> str:
+        """For an angle with one limit, where its other end lies."""
+        if self.measure.around is None or sum(map(math.isfinite, self.limits)) != 1:
+            return ""
+        (drawn,) = Evaluator(model.system, [self.measure.expression]).values(model.drawn)
+        middle = math.degrees(drawn)
+        return f"{self.name} is read from {middle - 180:.4g}° to {middle + 180:.4g}°."
 
     @property
     def inner_limits(self) -> Range:

@@ -92,3 +92,13 @@ def test_parts_that_lie_about_are_no_conflict(doc):
     assert not result.complete and "solve the assembly first" in result.reason
     with pytest.raises(ibb.Error, match="solve the assembly first"):
         ibb.workspace(assembly, "Knee")
+
+
+def test_a_sketch_that_floats_gets_red_too(doc):
+    build = Builder(doc)
+    sides = build.polygon((0, 0), (50, 0), (32, 24))
+    build.add("Horizontal", sides[0])
+    for side, length, name in zip(sides, (50, 30, 40), "cab", strict=True):
+        build.add("Distance", side, length, name=name)
+    found = ibb.feasibility_map(build.done(), {"a": (0, 100)}, limit=2000, workers=1)
+    assert 79 < found.inner_volume <= 80 <= found.outer_volume < 81

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ibbsolver.analysis.evaluation import Evaluator
+from ibbsolver.analysis.feasibility import without_shifts
 from ibbsolver.model.expression import Expr
 from ibbsolver.model.interval import PI, Interval
 from ibbsolver.model.system import System, Values
@@ -52,6 +53,8 @@ class Survey:
         self._vary_dimensions()
         for result in specification.results:
             self._add_limits(result)
+        if model.is_planar and request.point is None and self.drawn.dof and not self.follows:
+            self._pin_shifts()
 
     @property
     def hint(self) -> Values:
@@ -73,6 +76,7 @@ class Survey:
             ]
         ):
             notes.append(f"Bound to expressions, but kept as they are: {listed(bound)}.")
+        notes += filter(None, (each.reading(model) for each in self.limits.values()))
         if self._turning:
             notes.append(f"Sought within one turn either way: {listed(self._turning)}.")
         if checks := [row for row in self.drawn.checks if self._is_doubtful(row)]:
@@ -176,6 +180,15 @@ class Survey:
         if math.isfinite(upper):
             self.limits[self.system.add(value <= upper, result.name)] = result
         self._count_turns([s for s in measure.expression.symbols if s in self.periodic])
+
+    def _pin_shifts(self) -> None:
+        """What can be shifted at will may as well stay, or searching its places would never end."""
+        system, drawn = self.system, self.model.drawn
+        unknowns = set(self.model.system.unknowns).intersection(system.unknowns)
+        rows = range(len(system.constraints))
+        ranges, pinned = without_shifts(system, rows, sorted(unknowns), drawn, system.box())
+        held = {symbol: float(drawn[symbol]) for symbol in pinned}
+        self.system = system.with_variables(ranges).with_parameters(held)
 
     def _count_turns(self, angles: Sequence[int]) -> None:
         """A limit tells one turn of an angle from the next, so the turns beside it count too."""

@@ -105,7 +105,7 @@ def _search(
 ) -> Result:
     """For one solution of these rows. There is none in the domain if none is found."""
     system = linear.system
-    ranges, pinned = _without_shifts(system, rows, unknowns, start, domain)
+    ranges, pinned = without_shifts(system, rows, unknowns, start, domain)
     matrix = linear.matrix(start)
     checks = Elimination({row: matrix[row] for row in rows if row in matrix}, linear.zero).dependent
     part = system.copy(
@@ -127,7 +127,7 @@ def _search(
     return search.result()
 
 
-def _without_shifts(
+def without_shifts(
     system: System, rows: Sequence[int], unknowns: Sequence[int], start: Values, domain: Box
 ) -> tuple[dict[int, tuple[float, float]], set[int]]:
     """Domains that hold every solution once it is shifted to `start` in some pinned unknowns."""
