@@ -42,7 +42,15 @@ __all__ = sorted(_MODULES)
 def __getattr__(name: str) -> Any:
     if name not in _MODULES:
         raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-    return getattr(importlib.import_module(_MODULES[name], __name__), name)
+    try:
+        return getattr(importlib.import_module(_MODULES[name], __name__), name)
+    except ModuleNotFoundError:
+        from .dependencies import missing_message
+        from .errors import Error
+
+        if message := missing_message():
+            raise Error(message) from None
+        raise
 
 
 def __dir__() -> list[str]:

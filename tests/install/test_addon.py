@@ -115,6 +115,17 @@ def test_missing_packages_get_one_message(ask, clone, profile):
     assert str(profile / "AdditionalPythonPackages") in message
 
 
+def test_a_macro_is_told_what_to_install(ask, clone):
+    macro = """
+import freecad_ibb as ibb
+try:
+    ibb.solve
+except ibb.Error as error:
+    answer = str(error)
+"""
+    assert "pip install networkx" in ask(macro, without=["networkx"])
+
+
 def test_start_up_loads_next_to_nothing(ask, clone):
     parts = ["", ".addon", ".document", ".document.revival", ".gui", ".gui.workbench"]
     ours = [f"freecad_ibb{part}" for part in parts]

@@ -73,7 +73,11 @@ class WorkspacePanel(MapPanel):
         self._points = list(points.values())
         self.point.clear()
         self.point.addItems([each.label for each in self._points])
-        self.point.setCurrentIndex(list(points).index(chosen.name) if chosen else len(points) - 1)
+        movable = (
+            each for each in reversed(self._points) if any(x.symbols for x in each.coordinates)
+        )
+        if chosen := chosen or next(movable, None):
+            self.point.setCurrentIndex(list(points).index(chosen.name))
 
     def _selected_point(self) -> Point | None:
         for picked in FreeCADGui.Selection.getSelectionEx("", 0):
