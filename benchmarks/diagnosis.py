@@ -19,7 +19,7 @@ from frameworks import framework
 from freecad_ibb import objects
 from freecad_ibb.analysis.diagnosis import diagnose_model
 from freecad_ibb.analysis.solutions import solve_model
-from ibbsolver.analysis.squaring import square
+from ibbsolver.analysis.diagnosis.squaring import square
 from ibbsolver.structure import openplan
 
 RUNS_IN = "freecad"

@@ -10,8 +10,8 @@ from functools import cached_property
 import numpy as np
 
 from ibbsolver.analysis.certificate import Certificate, certificate
+from ibbsolver.analysis.diagnosis.squaring import square
 from ibbsolver.analysis.evaluation import Evaluator
-from ibbsolver.analysis.squaring import square
 from ibbsolver.model.expression import Expr
 from ibbsolver.model.system import Box, System, Values
 from ibbsolver.structure.decomposition import CHECK_TOLERANCE, decompose

@@ -7,9 +7,9 @@ import math
 from collections.abc import Mapping
 from typing import Any
 
+from ibbsolver.analysis.branch.following import Halt
 from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.evaluation import Evaluator
-from ibbsolver.analysis.following import Halt
 from ibbsolver.model.system import Values
 from ibbsolver.structure.decomposition import CHECK_TOLERANCE
 

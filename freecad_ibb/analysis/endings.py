@@ -7,7 +7,7 @@ import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
-from ibbsolver.analysis.obstacle import Cause, Obstacle, obstacle
+from ibbsolver.analysis.branch.obstacle import Cause, Obstacle, obstacle
 
 from ..model import Kind, Source
 from .drawn import Drawn, listed

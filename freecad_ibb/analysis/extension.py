@@ -8,10 +8,10 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from ibbsolver.analysis.budget import Budget
-from ibbsolver.analysis.closure import Cause, Trouble
-from ibbsolver.analysis.extension import InconsistentError, widen
-from ibbsolver.analysis.growth import Barrier, Grower, Ray, Reach
-from ibbsolver.analysis.variation import Decision, Outcome, Variation
+from ibbsolver.analysis.tolerance.closure import Cause, Trouble
+from ibbsolver.analysis.tolerance.extension import InconsistentError, widen
+from ibbsolver.analysis.tolerance.growth import Barrier, Grower, Ray, Reach
+from ibbsolver.analysis.tolerance.variation import Decision, Outcome, Variation
 
 from .. import quantities
 from ..errors import Error

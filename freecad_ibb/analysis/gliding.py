@@ -11,12 +11,12 @@ from collections.abc import Mapping, Sequence
 import numpy as np
 from numpy.typing import NDArray
 
+from ibbsolver.analysis.branch.following import follow
+from ibbsolver.analysis.branch.pivoting import strongest_rows
 from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import certificate
+from ibbsolver.analysis.diagnosis.squaring import square
 from ibbsolver.analysis.evaluation import Evaluator
-from ibbsolver.analysis.following import follow
-from ibbsolver.analysis.pivoting import strongest_rows
-from ibbsolver.analysis.squaring import square
 from ibbsolver.model.system import Values
 
 from ..model import Model

@@ -9,9 +9,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
+from ibbsolver.analysis.branch.following import Halt
 from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import polish
-from ibbsolver.analysis.following import Halt
 from ibbsolver.model.system import Values
 
 from ..errors import Error

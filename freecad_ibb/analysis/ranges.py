@@ -8,9 +8,9 @@ from typing import Any
 
 import numpy as np
 
+from ibbsolver.analysis.branch.following import Halt
 from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import polish
-from ibbsolver.analysis.following import Halt
 from ibbsolver.model.system import Values
 
 from .. import objects, quantities

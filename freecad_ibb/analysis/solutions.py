@@ -10,9 +10,10 @@ from typing import Any
 
 import numpy as np
 
-from ibbsolver.analysis.enumeration import Enumeration, check_limits
+from ibbsolver.analysis.budget import check_limits
 from ibbsolver.analysis.evaluation import Evaluator, point_box
 from ibbsolver.analysis.results import Stop
+from ibbsolver.analysis.search.enumeration import Enumeration
 from ibbsolver.kernel.jit import clock
 
 from .. import collector, objects

@@ -10,13 +10,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ibbsolver.analysis.branch.crossing import beyond_crossing
+from ibbsolver.analysis.branch.deflation import Deflated, deflate
+from ibbsolver.analysis.branch.following import MOST_STEPS, Halt, Path, downstream, follow
+from ibbsolver.analysis.branch.obstacle import obstacle
 from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import Certificate, certificate
-from ibbsolver.analysis.crossing import beyond_crossing
-from ibbsolver.analysis.deflation import Deflated, deflate
-from ibbsolver.analysis.following import MOST_STEPS, Halt, Path, downstream, follow
-from ibbsolver.analysis.obstacle import obstacle
-from ibbsolver.analysis.squaring import square
+from ibbsolver.analysis.diagnosis.squaring import square
 from ibbsolver.model.system import Box, System, Values
 from ibbsolver.structure.decomposition import CHECK_TOLERANCE
 from ibbsolver.structure.plan import Plan

@@ -6,7 +6,7 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from ibbsolver.analysis.squaring import square
+from ibbsolver.analysis.diagnosis.squaring import square
 
 from .facts import Clause
 from .scene import Scene

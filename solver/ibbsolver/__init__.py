@@ -24,9 +24,9 @@ _EXPORTS = {
     ),
     ".analysis.results": ("Result", "Solution", "Statistics", "Stop", "Verdict"),
     ".analysis.certificate": ("certify",),
-    ".analysis.strategy": ("Strategy",),
-    ".analysis.search": ("solve", "Search"),
-    ".analysis.extension": ("extend",),
+    ".analysis.search.strategy": ("Strategy",),
+    ".analysis.search.solving": ("solve", "Search"),
+    ".analysis.tolerance.extension": ("extend",),
     ".analysis.soft.narrowing": ("narrow",),
     ".analysis.projection": ("project", "Paving", "Feasibility"),
 }

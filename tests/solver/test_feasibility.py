@@ -5,10 +5,10 @@ import pytest
 
 from frameworks import framework, random_framework
 from ibbsolver import System, solve
-from ibbsolver.analysis.branching import Branching
 from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import certificate
-from ibbsolver.analysis.feasibility import Answer, feasibility
+from ibbsolver.analysis.diagnosis.feasibility import Answer, feasibility
+from ibbsolver.analysis.search.branching import Branching
 from ibbsolver.structure.decomposition import decompose
 from ibbsolver.structure.linearity import free_shifts, has_contradiction
 

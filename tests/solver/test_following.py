@@ -7,12 +7,12 @@ import numpy as np
 import pytest
 
 from ibbsolver import Error, System, cos, sin
+from ibbsolver.analysis.branch.crossing import beyond_crossing
+from ibbsolver.analysis.branch.deflation import deflate
+from ibbsolver.analysis.branch.following import Halt, downstream, follow
+from ibbsolver.analysis.branch.obstacle import Cause, obstacle
 from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import certificate
-from ibbsolver.analysis.crossing import beyond_crossing
-from ibbsolver.analysis.deflation import deflate
-from ibbsolver.analysis.following import Halt, downstream, follow
-from ibbsolver.analysis.obstacle import Cause, obstacle
 from ibbsolver.structure.decomposition import decompose
 
 

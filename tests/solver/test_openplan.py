@@ -7,7 +7,7 @@ import pytest
 
 from frameworks import framework, random_framework
 from ibbsolver.analysis.certificate import certificate
-from ibbsolver.analysis.squaring import square
+from ibbsolver.analysis.diagnosis.squaring import square
 from ibbsolver.structure.openplan import HILL_CLIMBING, Effort, OpenPlan, exact
 
 

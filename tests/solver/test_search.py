@@ -7,7 +7,7 @@ import pytest
 
 import ibbsolver
 from ibbsolver import Error, Search, Stop, System, cos, sin, solve, sqrt
-from ibbsolver.analysis import enumeration, walker
+from ibbsolver.analysis.search import enumeration, walker
 from trusses import assert_same_roots, bar_system, strip
 
 

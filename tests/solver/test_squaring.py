@@ -9,7 +9,7 @@ import pytest
 from frameworks import framework, random_framework
 from ibbsolver import System, cos, sin
 from ibbsolver.analysis.certificate import certificate
-from ibbsolver.analysis.squaring import square
+from ibbsolver.analysis.diagnosis.squaring import square
 from ibbsolver.structure.rank import Elimination
 
 

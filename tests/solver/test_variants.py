@@ -8,8 +8,8 @@ import pytest
 
 import ibbsolver
 from ibbsolver import Strategy, solve
-from ibbsolver.analysis import crew, walker
-from ibbsolver.analysis.strategy import CHOICES
+from ibbsolver.analysis.search import crew, walker
+from ibbsolver.analysis.search.strategy import CHOICES
 from trusses import (
     assert_same_roots,
     bar_system,

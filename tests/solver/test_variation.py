@@ -9,11 +9,11 @@ import pytest
 
 from ibbsolver import Error, System, acos, cos, sin, sqrt
 from ibbsolver.analysis.certificate import polish
-from ibbsolver.analysis.closure import Cause
-from ibbsolver.analysis.curvature import _box_maximum
-from ibbsolver.analysis.gradient import enclose_gradients
+from ibbsolver.analysis.tolerance.closure import Cause
+from ibbsolver.analysis.tolerance.curvature import _box_maximum
+from ibbsolver.analysis.tolerance.gradient import enclose_gradients
+from ibbsolver.analysis.tolerance.variation import Outcome, Variation
 from ibbsolver.analysis.tube import tube
-from ibbsolver.analysis.variation import Outcome, Variation
 from ibbsolver.structure.decomposition import decompose
 
 

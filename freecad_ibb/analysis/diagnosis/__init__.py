@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from typing import Any
 
 from ibbsolver.analysis.budget import Budget
-from ibbsolver.analysis.squaring import Squared, square
+from ibbsolver.analysis.diagnosis.squaring import Squared, square
 from ibbsolver.structure import openplan
 
 from ... import objects

@@ -14,7 +14,7 @@ from typing import NamedTuple
 import networkx as nx
 
 from ibbsolver.analysis.budget import Budget
-from ibbsolver.analysis.feasibility import Answer, Feasibility, feasibility
+from ibbsolver.analysis.diagnosis.feasibility import Answer, Feasibility, feasibility
 
 from ...errors import Error
 from ...model import Model

@@ -11,8 +11,8 @@ from collections.abc import Collection, Mapping, Sequence
 import numpy as np
 
 from ibbsolver.analysis.certificate import certificate
-from ibbsolver.analysis.mobility import move, symbols_behind
-from ibbsolver.analysis.squaring import Squared, square
+from ibbsolver.analysis.diagnosis.mobility import move, symbols_behind
+from ibbsolver.analysis.diagnosis.squaring import Squared, square
 from ibbsolver.structure.rank import Elimination, Matrix
 
 from ...model import Model, Source

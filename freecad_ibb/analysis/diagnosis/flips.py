@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ibbsolver.analysis.branching import Branching, Choice, is_apart
 from ibbsolver.analysis.budget import Budget
+from ibbsolver.analysis.search.branching import Branching, Choice, is_apart
 
 from ...model import Source
 from ..drawn import Drawn

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ibbsolver.analysis.mobility import irregular_numbers, move
-from ibbsolver.analysis.squaring import Squared
+from ibbsolver.analysis.diagnosis.mobility import irregular_numbers, move
+from ibbsolver.analysis.diagnosis.squaring import Squared
 from ibbsolver.structure.rank import Elimination
 
 from ...errors import Error

@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ibbsolver.analysis.budget import Budget
-from ibbsolver.analysis.linearisation import Linearisation
-from ibbsolver.analysis.mismatch import failing_part, least_residuals, nearest_value
+from ibbsolver.analysis.diagnosis.linearisation import Linearisation
+from ibbsolver.analysis.diagnosis.mismatch import failing_part, least_residuals, nearest_value
 from ibbsolver.model.system import System
 
 from ...model import Kind, Model, Source

@@ -6,10 +6,10 @@ import contextlib
 
 import numpy as np
 
-from ibbsolver.analysis import cover
+from ibbsolver.analysis.branch.following import downstream
 from ibbsolver.analysis.budget import Budget
-from ibbsolver.analysis.closure import without_conditions
-from ibbsolver.analysis.following import downstream
+from ibbsolver.analysis.tolerance import cover
+from ibbsolver.analysis.tolerance.closure import without_conditions
 from ibbsolver.structure.plan import Plan
 
 from ...quantities import Range

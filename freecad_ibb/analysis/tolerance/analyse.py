@@ -9,13 +9,13 @@ from dataclasses import replace
 
 import numpy as np
 
-from ibbsolver.analysis import sampling
 from ibbsolver.analysis.budget import Budget
-from ibbsolver.analysis.closure import Cause, Trouble
 from ibbsolver.analysis.evaluation import Evaluator
-from ibbsolver.analysis.extrema import Extent, Witness
-from ibbsolver.analysis.sensitivity import slopes_at
-from ibbsolver.analysis.variation import Spread, Variation
+from ibbsolver.analysis.tolerance import sampling
+from ibbsolver.analysis.tolerance.closure import Cause, Trouble
+from ibbsolver.analysis.tolerance.extrema import Extent, Witness
+from ibbsolver.analysis.tolerance.sensitivity import slopes_at
+from ibbsolver.analysis.tolerance.variation import Spread, Variation
 
 from ... import quantities
 from ...errors import Error

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Mapping
 
 from ibbsolver.analysis.budget import Budget
-from ibbsolver.analysis.closure import Cause, Trouble
-from ibbsolver.analysis.search import solve
+from ibbsolver.analysis.search.solving import solve
+from ibbsolver.analysis.tolerance.closure import Cause, Trouble
 
 from ..drawn import Drawn, listed
 from ..specification import Specification

@@ -8,8 +8,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ibbsolver.analysis.certificate import polish
-from ibbsolver.analysis.sensitivity import slopes_at
-from ibbsolver.analysis.variation import Ranges, Variation
+from ibbsolver.analysis.tolerance.sensitivity import slopes_at
+from ibbsolver.analysis.tolerance.variation import Ranges, Variation
 from ibbsolver.kernel import opcodes as op
 from ibbsolver.model.expression import Expr
 from ibbsolver.model.system import Values

@@ -11,9 +11,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ibbsolver.analysis.budget import Budget
-from ibbsolver.analysis.cover import Cell
 from ibbsolver.analysis.evaluation import Evaluator
-from ibbsolver.analysis.variation import Variation
+from ibbsolver.analysis.tolerance.cover import Cell
+from ibbsolver.analysis.tolerance.variation import Variation
 
 from ...errors import Error
 from ...model import Point, Polyline

@@ -3,10 +3,18 @@
 from __future__ import annotations
 
 import math
+import numbers
 import threading
 
+from ..errors import Error
 from ..kernel.jit import clock
-from .enumeration import check_limits
+
+
+def check_limits(limit: int | None, timeout: float | None) -> None:
+    if limit is not None and not (isinstance(limit, numbers.Integral) and limit > 0):
+        raise Error(f"The limit must be a positive whole number or None, not {limit!r}.")
+    if timeout is not None and not (isinstance(timeout, numbers.Real) and timeout >= 0):
+        raise Error(f"The timeout must be a number of seconds or None, not {timeout!r}.")
 
 
 class Budget:

@@ -20,8 +20,7 @@ from ...kernel import paving_layout
 from ...kernel.arithmetic import ULP
 from ...kernel.layout import Floats, Integers
 from ...model.interval import Interval
-from ..budget import Budget
-from ..enumeration import check_limits
+from ..budget import Budget, check_limits
 from . import cells
 from .cells import CELL, VERDICT
 from .question import Question, load_kernel

@@ -11,9 +11,9 @@ from ...model.system import System, Values
 from ...structure.decomposition import CHECK_TOLERANCE
 from ..budget import Budget
 from ..certificate import certificate
+from ..diagnosis.squaring import square
 from ..evaluation import Evaluator
 from ..results import Solution
-from ..squaring import square
 
 # How far inside its bounds a value is steered: shares of its range, or of its scale if less.
 _MARGINS = (2e-2, 1e-4, 1e-7)

@@ -1,0 +1,1 @@
+"""Follow one solution while parameters move, and say what ends it."""

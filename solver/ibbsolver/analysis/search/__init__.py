@@ -1,0 +1,1 @@
+"""All solutions of a plan, by inter-block backtracking."""

@@ -1,0 +1,1 @@
+"""One branch over a whole box of parameters: worst cases, samples and extension."""
