@@ -12,7 +12,7 @@ from ibbsolver.kernel import opcodes as op
 from ..model import Dimension, Element, Kind, Measure, Point, Problem, Source
 from . import conics
 from .blocking import blocked_curves, freeze_what_is_free
-from .dimensions import Refraction
+from .dimensions import ArcLength, Refraction
 from .drawing import (
     CONICS,
     END,
@@ -82,7 +82,7 @@ def formulate(drawing: Drawing, *, is_merged: bool = True) -> SketchModel:
             if symbol >= 0 and not scene.ledger.system.symbols[symbol].is_parameter
         ],
         bearings=scene.bearings,
-        blunt=frozenset(scene.blunt),
+        blunt=_blunt(scene, driving),
         drawing=drawing,
         slot_symbols=np.array(symbols, dtype=np.int64),
         pinned=scene.idle_sides + blocked,
@@ -175,6 +175,14 @@ def _keep_sound(scene: Scene, curve: Curve) -> None:
             ledger.require_length(scene.between(start, end), Origin(f"the ends of {name} meet"))
     if curve.form in CONICS:
         conics.keep_sound(scene, curve)
+
+
+def _blunt(scene: Scene, clauses: Sequence[Clause]) -> frozenset[int]:
+    """Those tangencies, and the lengths of their arcs, which are written with the same tangents."""
+    rules = [clause.rule for clause in clauses if clause.rule.key in scene.blunt]
+    curves = {geo for rule in rules for geo, _ in rule.references}
+    lengths = (c.rule for c in clauses if any(isinstance(fact, ArcLength) for fact in c.facts))
+    return frozenset(scene.blunt).union(rule.key for rule in lengths if rule.first in curves)
 
 
 def _missing_tangents(scene: Scene, clauses: Sequence[Clause]) -> list[Problem]:

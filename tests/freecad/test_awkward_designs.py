@@ -102,3 +102,20 @@ def test_a_sketch_that_floats_gets_red_too(doc):
         build.add("Distance", side, length, name=name)
     found = ibb.feasibility_map(build.done(), {"a": (0, 100)}, limit=2000, workers=1)
     assert 79 < found.inner_volume <= 80 <= found.outer_volume < 81
+
+
+@pytest.mark.freecad1
+def test_an_arc_of_given_length_that_freecad_leaves_roughly_tangent(doc):
+    build, rough = Builder(doc), 1e-5
+    arc = build.arc((10 * math.sin(rough), 10), 10, -90 - math.degrees(rough), -math.degrees(rough))
+    line = build.line((-20, 0), (0, 0))
+    build.add("Coincident", arc, START, line, END)
+    build.add("Tangent", line, arc)
+    build.add("Coincident", line, END, *ORIGIN)
+    build.add("Horizontal", line)
+    build.add("DistanceX", line, 20)
+    build.add("Radius", arc, 10)
+    build.add("Distance", arc, 5 * math.pi)
+    drawn = ibb.certify(build.done(solve=False))
+    assert drawn.certified, drawn.reason
+    assert [each.midpoint for each in drawn.point((arc, END))] == pytest.approx([10, 10])
