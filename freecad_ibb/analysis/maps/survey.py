@@ -7,8 +7,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from ibbsolver.analysis.diagnosis.feasibility import without_shifts
 from ibbsolver.analysis.evaluation import Evaluator
-from ibbsolver.analysis.feasibility import without_shifts
 from ibbsolver.model.expression import Expr
 from ibbsolver.model.interval import PI, Interval
 from ibbsolver.model.system import System, Values
