@@ -7,7 +7,7 @@ import math
 import re
 from collections.abc import Collection, Mapping
 
-from ibbsolver.analysis.evaluation import Evaluator
+from ibbsolver.analysis.evaluation import Evaluator, point_box
 from ibbsolver.model.expression import Expr, substitute
 from ibbsolver.model.interval import PI
 
@@ -16,6 +16,7 @@ from ..model import Dimension, Kind, Model
 from .tolerance import formula, measures
 
 _AGREEMENT = 1e-9
+_STEADY = 1e-13
 _MENTION = re.compile(r"<<(.+?)>>")
 
 
@@ -60,6 +61,25 @@ def following(model: Model, moved: Collection[int]) -> Model:
         origins=[*((each.source,) for each in followers), *model.origins],
         dimensions=[each for each in model.dimensions if each not in followers],
     )
+
+
+def steady_rates(
+    model: Model, ranges: Mapping[int, tuple[float, float]]
+) -> dict[int, dict[int, float]]:
+    """For each dimension derived from these symbols, its rate by each, if that is proved steady."""
+    values = nominal_expressions(model, {symbol: model.system[symbol] for symbol in ranges})
+    followers = [symbol for symbol in values if symbol not in ranges]
+    box = point_box(model.drawn)
+    for symbol, (lower, upper) in ranges.items():
+        box[symbol] = min(lower, model.drawn[symbol]), max(upper, model.drawn[symbol])
+    evaluator = Evaluator(model.system, [values[symbol] for symbol in followers])
+    slopes = evaluator.enclose(box, with_slopes=True).slopes.tolist()
+    rates: dict[int, dict[int, float]] = {}
+    for row, symbol, (least, most) in zip(evaluator.rows, evaluator.columns, slopes, strict=True):
+        if not math.isclose(least, most, rel_tol=_STEADY, abs_tol=1e-200):
+            raise Error("An expression that uses a dimension with a range must be linear in it.")
+        rates.setdefault(followers[row], {})[int(symbol)] = 0.5 * (least + most)
+    return rates
 
 
 def _symbols(read: Mapping[str, Dimension]) -> set[int]:

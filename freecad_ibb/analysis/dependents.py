@@ -39,25 +39,6 @@ def with_dependents(obj: Any, model: Model, changes: Mapping[int, float]) -> dic
     return values
 
 
-def rates(obj: Any, model: Model, dimension: Dimension) -> dict[int, float] | None:
-    """How fast each dependent moves with the dimension; None unless all do so steadily."""
-    unit = abs(dimension.value) or 1.0
-    try:
-        samples = [
-            (step, with_dependents(obj, model, {dimension.symbol: dimension.value + step}))
-            for step in (share * unit for share in (1.0, -0.93, -0.41, 0.07, 9.3, 1013.0))
-        ]
-    except Error:
-        return None
-    found = {s: (v - model.drawn[s]) / unit for s, v in samples[0][1].items()}
-    is_steady = all(
-        math.isclose(v, model.drawn[s] + step * found[s], rel_tol=1e-9, abs_tol=1e-9 * unit)
-        for step, values in samples
-        for s, v in values.items()
-    )
-    return {s: float(r) for s, r in found.items() if s != dimension.symbol} if is_steady else None
-
-
 def _literal(model: Model, reference: re.Match[str], values: Mapping[int, float]) -> str:
     if reference["owner"] in (None, model.name, f"<<{model.label}>>"):
         key = int(reference["index"]) if reference["index"] else None

@@ -2,13 +2,12 @@
 
 from __future__ import annotations
 
-import math
 from typing import TYPE_CHECKING, Any
 
 from ibbsolver.model.nominal import NominalInterval
 
 from .. import objects, quantities
-from ..analysis import dependents
+from ..analysis import bindings, dependents
 from ..analysis.soft.design import Design, Ranged
 from ..analysis.soft.report import Narrowed
 from ..analysis.specification import nominal_value
@@ -62,26 +61,10 @@ def design(study: Study) -> Design:
     specification = entries.specification(study, varying, False)
     model = specification.model
     ranged = [Ranged(model.dimension(d.key), each.lower, each.upper) for d, each in stored]
-    return Design(specification, ranged, _dependents(study.subject, model, ranged))
-
-
-def _dependents(obj: Any, model: Model, ranged: list[Ranged]) -> dict[int, dict[int, float]]:
-    found: dict[int, dict[int, float]] = {}
-    is_linear = True
-    for dimension, _, _ in ranged:
-        dependents.refuse_if_bound(dimension)
-        rates = dependents.rates(obj, model, dimension)
-        is_linear &= rates is not None
-        for symbol, rate in (rates or {}).items():
-            found.setdefault(symbol, {})[dimension.symbol] = rate
-    corner = {each.dimension.symbol: each.dimension.value + 1.37 for each in ranged}
-    together = dependents.with_dependents(obj, model, corner) if found and is_linear else {}
-    for symbol in together.keys() & found.keys():
-        expected = model.drawn[symbol] + 1.37 * sum(found[symbol].values())
-        is_linear &= math.isclose(together[symbol], expected, rel_tol=1e-9, abs_tol=1e-9)
-    if not is_linear:
-        raise Error("An expression that uses a dimension with a range must be linear in it.")
-    return found
+    for each in ranged:
+        dependents.refuse_if_bound(each.dimension)
+    spans = {each.dimension.symbol: each.in_model() for each in ranged}
+    return Design(specification, ranged, bindings.steady_rates(model, spans))
 
 
 def move_inside(study: Study, narrowed: Narrowed) -> None:

@@ -62,6 +62,27 @@ def test_a_bound_dimension_follows_a_tolerance_unless_it_has_its_own(doc):
     assert study.analyse(samples=0)["h"].verdict == "proved within limits"
 
 
+def test_a_map_passes_a_tolerance_on_to_a_bound_dimension(doc):
+    sketch = triangle(doc, ".Constraints.a + 10 mm")
+    study = ibb.study(sketch)
+    study.set_tolerance("a", 0.2)
+    study.watch("h", limits=(23, 25))
+    found = ibb.feasibility_map(sketch, {"a": (28, 32)}, tolerances=True, limit=500, workers=1)
+    least, most = found.inner.min() - 0.2, found.inner.max() + 0.2
+    assert 23 <= height(least, least + 10) < 23.2
+    assert 24.8 < height(most, most + 10) <= 25
+
+
+def test_narrow_follows_an_expression_only_where_it_is_proved_linear(doc):
+    dented = ".Constraints.a + 10 mm - max(0 mm; 1 mm - abs(.Constraints.a - 35 mm))"
+    study = ibb.study(triangle(doc, dented))
+    study.set_range("a", (29, 33))
+    assert study.narrow().values is not None
+    study.set_range("a", (29, 40))
+    with pytest.raises(ibb.Error, match="linear"):
+        study.narrow()
+
+
 def test_nothing_is_proved_past_an_expression_that_cannot_be_followed(doc):
     sketch = triangle(doc, ".Constraints.a > 29.9 mm ? 40 mm : 1 mm")
     found = ibb.safe_range(sketch, "a")
