@@ -136,10 +136,20 @@ def variants(options: argparse.Namespace) -> None:
     print_table(["variant", *(f"{name} ({len(roots[name])})" for name in systems)], rows)
 
 
+def economy(size: int) -> ibbsolver.System:
+    """Quadratic equations like those of the Eco family: one block, and a long search."""
+    system = ibbsolver.System()
+    x = [system.variable(f"x{k}", -100, 100) for k in range(size)]
+    for k in range(1, size):
+        products = sum(x[i] * x[i + k] for i in range(size - k - 1))
+        system.add((x[k - 1] + products) * size == k * x[-1])
+    system.add(sum(x) == -1)
+    return system
+
+
 def threads(options: argparse.Namespace) -> None:
     rows = []
-    for name in ("Bellido", "Eco9"):
-        system = ibbsolver.load(shared_folder() / "minibex" / f"{name}.bch")
+    for name, system in (("economy, 8 unknowns", economy(8)), ("economy, 9", economy(9))):
         one, two = (
             min(
                 ibbsolver.solve(system, strategy=Strategy(threads=n)).stats.seconds
