@@ -1,6 +1,7 @@
 """All solutions of the Minibex systems, beside IbexSolve; the variants; threads; compilation."""
 
 import argparse
+import functools
 import json
 import os
 import random
@@ -101,6 +102,22 @@ def compare(options: argparse.Namespace) -> None:
         print(f"Without ponts: geometric mean {mean:.3g}, least {min(ratios):.3g}.\n")
 
 
+def decomposition(options: argparse.Namespace) -> None:
+    """The three take turns, so that a change in the machine's speed does not bias the ratios."""
+    strategies = [
+        VARIANTS[name] for name in ("default", "default, no decomposition", "no decomposition, HC4")
+    ]
+    rows = []
+    for name in ("ponts-equ", "ponts-geo"):
+        system = ibbsolver.load(shared_folder() / "minibex" / f"{name}.bch")
+        calls = [functools.partial(ibbsolver.solve, system, strategy=each) for each in strategies]
+        turns = [[cpu_seconds(call, 3) for call in calls] for _ in range(9)]
+        rows.append(
+            [name, *(statistics.median(turn[k] / turn[0] for turn in turns) for k in (1, 2))]
+        )
+    print_table(["gain from decomposition", "with shaving", "with HC4 and Newton alone"], rows)
+
+
 def dead_ends() -> ibbsolver.System:
     """A random truss in which limits on the last points rule out most early choices."""
     points, bars = random_truss(random.Random(1), 24)
@@ -171,7 +188,7 @@ def compilation(options: argparse.Namespace) -> None:
 
 def main() -> None:
     parts: dict[str, Callable[[argparse.Namespace], None]] = {
-        part.__name__: part for part in (compare, variants, threads, compilation)
+        part.__name__: part for part in (compare, decomposition, variants, threads, compilation)
     }
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--ibexsolve", type=Path, help="the peer's binary")

@@ -70,7 +70,9 @@ class Expr:
         return sorted(index for code, index, _ in nodes if code == op.SYMBOL)
 
     def _binary(self, code: int, other: Operand) -> Expr:
-        return Expr(self.graph, self.graph.binary(code, self.node, self.node_of(other)))
+        graph = self.graph
+        node = other.node if type(other) is Expr and other.graph is graph else self.node_of(other)
+        return Expr(graph, graph.binary(code, self.node, node))
 
     def _reflected(self, code: int, other: Operand) -> Expr:
         return Expr(self.graph, self.graph.binary(code, self.node_of(other), self.node))
@@ -110,6 +112,8 @@ class Expr:
 
     def __pow__(self, exponent: Operand) -> Expr:
         """An integer exponent takes any base; any other takes no negative base."""
+        if type(exponent) is int and abs(exponent) <= LARGEST_INTEGER_EXPONENT:
+            return self._integer_power(exponent)
         value = self.graph.value(self.node_of(exponent))
         if value is None or (math.isfinite(value[1]) and math.floor(value[1]) < value[0]):
             return self._binary(op.POW, exponent)

@@ -55,6 +55,7 @@ class _Builder:
         self.blocks: list[Block] = []
         self._domain = domain
         self._positions: dict[tuple[Cluster, Point], Position] = {}
+        self._distances: dict[tuple[Cluster, Point, Point], Expr] = {}
         self._scale = 1.0
 
     def construct(self, whole: Cluster, joints: list[Point]) -> tuple[int, ...]:
@@ -78,8 +79,9 @@ class _Builder:
         return self._positions[cluster, point]
 
     def _construct_position(self, cluster: Cluster, point: Point) -> Position:
-        zero, triangle = self.system.constant(0.0), cluster.triangle
+        triangle = cluster.triangle
         if cluster.bar:
+            zero = self.system.constant(0.0)
             return (zero if point == cluster.bar.first else sqrt(cluster.bar.squared_length)), zero
         if triangle is None:
             return Expr(self.system.graph, point[0]), Expr(self.system.graph, point[1])
@@ -131,8 +133,10 @@ class _Builder:
     def _squared_distance(self, cluster: Cluster, first: Point, second: Point) -> Expr:
         if cluster.bar:
             return cluster.bar.squared_length
-        x, y = _minus(self._position(cluster, first), self._position(cluster, second))
-        return x**2 + y**2
+        if (cluster, first, second) not in self._distances:
+            x, y = _minus(self._position(cluster, first), self._position(cluster, second))
+            self._distances[cluster, first, second] = x**2 + y**2
+        return self._distances[cluster, first, second]
 
     def _new_position(self, cluster: Cluster, point: Point) -> Position:
         coordinates = []

@@ -37,6 +37,8 @@ class Overlaps:
 
     def meeting(self, box: Box, start: float, end: float) -> list[Box]:
         first = bisect.bisect_left(self._starts, start - self._longest)
+        if first == len(self._starts) or self._starts[first] > end:
+            return []
         return [
             other
             for other in self._boxes[first : bisect.bisect_right(self._starts, end)]
