@@ -166,16 +166,14 @@ def economy(size: int) -> ibbsolver.System:
 
 def threads(options: argparse.Namespace) -> None:
     rows = []
-    for name, system in (("economy, 8 unknowns", economy(8)), ("economy, 9", economy(9))):
+    for size in (8, 9, 10):
+        system = economy(size)
         one, two = (
-            min(
-                ibbsolver.solve(system, strategy=Strategy(threads=n)).stats.seconds
-                for _ in range(3)
-            )
-            for n in (1, 2)
+            ibbsolver.solve(system, strategy=Strategy(threads=count)).stats.seconds
+            for count in (1, 2)
         )
-        rows.append([name, one, two, one / two])
-    print_table(["system", "one thread, wall s", "two threads", "ratio"], rows)
+        rows.append([size, one, two, one / two])
+    print_table(["unknowns", "one thread, wall s", "two threads", "ratio"], rows)
 
 
 def compilation(options: argparse.Namespace) -> None:
