@@ -1,7 +1,8 @@
-"""Run by FreeCAD at start-up, with or without its GUI: it must stay light."""
+"""Run by FreeCAD at start-up, with or without its GUI: it must stay light.
 
-from freecad_ibb import addon
+Importing freecad_ibb also makes ibbsolver importable.
+"""
+
 from freecad_ibb.document import revival
 
-addon.expose_solver()
 revival.install()

@@ -9,7 +9,11 @@ from __future__ import annotations
 import importlib
 from typing import Any
 
+from . import addon
+
 __version__ = "0.1.0"
+
+addon.expose_solver()
 
 _EXPORTS = {
     ".errors": ("Error",),
