@@ -13,6 +13,7 @@ from ibbsolver.model.interval import PI
 
 from ..errors import Error
 from ..model import Dimension, Kind, Model
+from ..sketch.expressions import INDIRECT
 from .tolerance import formula, measures
 
 _AGREEMENT = 1e-9
@@ -82,6 +83,17 @@ def steady_rates(
     return rates
 
 
+def refuse_if_indirect(dimension: Dimension, model: Model, moved: Collection[int]) -> None:
+    """Raise `Error` if the dimension depends on one of these symbols by way of another property."""
+    is_indirect = dimension.formula.startswith(INDIRECT)
+    if is_indirect and not _symbols(_mentioned(model, dimension)).isdisjoint(moved):
+        raise Error(
+            f"{dimension.source.label} is bound to the expression {dimension.expression}, which "
+            f"leads back to {model.label} by way of another property. A proof cannot follow that: "
+            "refer to the other dimension directly."
+        )
+
+
 def _symbols(read: Mapping[str, Dimension]) -> set[int]:
     return {each.symbol for each in read.values()} - {-1}
 
@@ -94,6 +106,7 @@ def _mentioned(model: Model, dimension: Dimension) -> dict[str, Dimension]:
 
 
 def _parsed(model: Model, dimension: Dimension, read: Mapping[str, Dimension]) -> Expr:
+    refuse_if_indirect(dimension, model, _symbols(read))
     refusal = Error(
         f"{dimension.source.label} is bound to the expression {dimension.expression}, which a "
         "proof cannot follow. It can follow arithmetic, roots, trigonometry, abs, min and max."

@@ -10,6 +10,7 @@ from typing import Any
 from ..errors import Error
 from ..model import Dimension, Kind, Model
 from ..sketch.expressions import REFERENCE
+from .bindings import refuse_if_indirect
 
 _UNITS = {Kind.LENGTH: "mm", Kind.ANGLE: "deg", Kind.NUMBER: ""}
 
@@ -36,6 +37,8 @@ def with_dependents(obj: Any, model: Model, changes: Mapping[int, float]) -> dic
                 values[dimension.symbol] = _evaluated(obj, dimension, text)
         if values == before:
             break
+    for dimension in model.dimensions:
+        refuse_if_indirect(dimension, model, values)
     return values
 
 

@@ -96,6 +96,43 @@ def test_nothing_is_proved_past_an_expression_that_cannot_be_followed(doc):
     assert worst_error(sketch) < 1e-9
 
 
+@pytest.mark.parametrize(
+    ("cell", "expression"),
+    [
+        ("=hiddenref(Sketch.Constraints.a)", "Sheet.B1 + 10 mm"),
+        ("=hiddenref(<<Sketch>>.Constraints.a)", "<<Sheet>>.B2 + 10 mm"),
+        ("=Sketch.Constraints.a", "hiddenref(Sheet.back) + 10 mm"),
+    ],
+)
+def test_nothing_is_proved_past_a_dependence_by_way_of_a_spreadsheet(doc, cell, expression):
+    sketch = triangle(doc, "Sheet.k + 17.5 mm")
+    sketch.setExpression("Constraints.b", None)
+    doc.Sheet.set("B1", cell.replace("Sketch", sketch.Name))
+    doc.Sheet.setAlias("B1", "back")
+    doc.Sheet.set("B2", "=sum(B1:B1)")
+    doc.recompute()
+    sketch.setExpression("Constraints.b", expression)
+    doc.recompute()
+    found = ibb.safe_range(sketch, "a")
+    assert (found.lower, found.upper) == (30, 30) and "leads back" in found.lower_reason
+    assert ibb.safe_range(sketch, "c").upper > 69.99
+    with pytest.raises(ibb.Error, match="leads back"):
+        ibb.set_dimension(sketch, "a", 15)
+    with pytest.raises(ibb.Error, match="leads back"):
+        ibb.feasibility_map(sketch, {"a": (1, 99)})
+    study = ibb.study(sketch)
+    study.set_tolerance("a", 0.5)
+    study.watch("h", limits=(23.5, 24.5))
+    assert study.analyse(samples=0)["h"].verdict == "undecided"
+
+
+def test_a_cell_that_only_shows_a_dimension_binds_nothing(doc):
+    sketch = triangle(doc, "Sheet.k + 17.5 mm")
+    doc.Sheet.set("B1", f"=hiddenref({sketch.Name}.Constraints.a)")
+    doc.recompute()
+    assert ibb.safe_range(sketch, "a").upper == pytest.approx(90, abs=0.01)
+
+
 def test_an_edit_of_a_spreadsheet_that_awaits_a_recompute_is_not_lost(doc):
     sketch = triangle(doc, "Sheet.k + 17.5 mm")
     mirrored = ibb.solve(sketch).solutions[1]
