@@ -21,7 +21,8 @@ def drivers(assembly: Any) -> list[str]:
 def set_drivers(assembly: Any, joints: Iterable[Any] | str) -> None:
     """Let these joints drive in every analysis from now on. With none, the workbench chooses."""
     model = _read(assembly)
-    is_one = isinstance(joints, str) or not isinstance(joints, Iterable)
+    # isinstance raises for a joint whose document is closed.
+    is_one = issubclass(type(joints), str) or not issubclass(type(joints), Iterable)
     chosen = [model.setting(joint) for joint in ([joints] if is_one else joints)]
     for setting in chosen:
         if setting.role is not Role.COORDINATE:

@@ -96,8 +96,11 @@ class AssemblyModel(Model):
 
     def setting(self, key: object) -> Setting:
         """The number with this name. A joint's label comes before another's internal name."""
-        if hasattr(key, "JointType"):
-            key = key.Name  # type: ignore[attr-defined]
+        try:
+            if hasattr(key, "JointType"):
+                key = key.Name  # type: ignore[attr-defined]
+        except ReferenceError:
+            raise Error("The joint has been deleted, or its document closed.") from None
         known = list(_settings(self.mechanism))
         for by_label in (False,) if isinstance(key, settings.Key) else (True, False):
             for setting in known:

@@ -193,7 +193,7 @@ class _ResultReader:
         self._read: dict[str, Watched] = {}
 
     def watched(self, name: str, users: tuple[str, ...] = ()) -> Watched:
-        if name not in self.entries:
+        if not isinstance(name, str) or name not in self.entries:
             raise Error(f"No result {name!r} is watched.")
         if name in users or len(users) > _DEEPEST_REFERENCE:
             raise Error(f"{name} is defined by itself, or through too many other results.")

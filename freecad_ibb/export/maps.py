@@ -35,6 +35,8 @@ def export_map(found: Map, path: str | os.PathLike[str], *, units: Units = api_u
         raise Error(
             f"Expected what feasibility_map or workspace gives, not {type(found).__name__}."
         )
+    if not callable(units):
+        raise Error(f"units is a function, not {units!r}. Leave it out for mm and degrees.")
     path = as_path(path)
     if (ending := map_format(path)) == ".csv":
         content = _csv(found)

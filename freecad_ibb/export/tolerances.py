@@ -41,11 +41,13 @@ def write_spreadsheet(analysis: Analysis, document: Any) -> Any:
     """Add a spreadsheet with the analysis to the document, in one undo step, and return it."""
     _check(analysis)
     try:
-        add = document.addObject
-    except (AttributeError, ReferenceError):
-        raise Error("Expected an open FreeCAD document.") from None
+        is_open = document.isDerivedFrom("App::Document")  # a Body has addObject too
+    except (AttributeError, ReferenceError, RuntimeError, TypeError):
+        is_open = False
+    if not is_open:
+        raise Error("Expected an open FreeCAD document.")
     with objects.undo_step(document, "Export tolerances"):
-        sheet = add("Spreadsheet::Sheet", "Tolerances")
+        sheet = document.addObject("Spreadsheet::Sheet", "Tolerances")
         sheet.Label = f"Tolerances of {analysis.specification.model.label}"
         rows = tolerance_data.rows(analysis)
         for number, row in enumerate(rows, 1):

@@ -19,7 +19,10 @@ class Interval:
     upper: float
 
     def __post_init__(self) -> None:
-        lower, upper = float(self.lower), float(self.upper)
+        try:
+            lower, upper = float(self.lower), float(self.upper)
+        except (TypeError, ValueError, OverflowError) as error:
+            raise Error(f"The bounds of an interval must be numbers: {error}.") from None
         if math.isnan(lower) or math.isnan(upper):
             raise Error(f"A bound of [{lower}, {upper}] is not a number.")
         if lower > upper:
@@ -81,7 +84,10 @@ def bounds(value: Interval | Fraction | float) -> arithmetic.Pair:
         return value.lower, value.upper
     if not isinstance(value, float) and isinstance(value, int | Fraction):
         return _enclose_exact(value)
-    number = float(value)
+    try:
+        number = float(value)
+    except (TypeError, ValueError):
+        raise Error(f"Expected a number or an interval, not {type(value).__name__}.") from None
     if not math.isfinite(number):
         raise Error(f"{number} is not a finite number.")
     return number, number

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import numbers
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -84,6 +85,8 @@ class System:
         expression, lower, upper = relation
         if expression.graph is not self.graph:
             raise Error("The relation is about the variables of another system.")
+        if not (isinstance(scale, float | numbers.Real) and scale >= 0.0):
+            raise Error(f"The scale of a relation is the usual size of its terms, not {scale!r}.")
         self.constraints.append(Constraint(expression, lower, upper, name, scale))
         return len(self.constraints) - 1
 
@@ -105,14 +108,20 @@ class System:
         return [index for index, each in enumerate(self.constraints) if each.is_equation]
 
     def index(self, name: str) -> int:
-        if name not in self._index:
+        if not isinstance(name, str) or name not in self._index:
             raise Error(f"The system has no variable or parameter named {name!r}.")
         return self._index[name]
 
     def __getitem__(self, key: str | int) -> Expr:
         """The variable or parameter with this name or index."""
-        index = self.index(key) if isinstance(key, str) else range(len(self.symbols))[key]
+        index = self.index(key) if isinstance(key, str) else self._position(key)
         return Expr(self.graph, self.graph.symbol(index))
+
+    def _position(self, key: int) -> int:
+        try:
+            return range(len(self.symbols))[key]
+        except TypeError:
+            raise Error(f"A symbol is known by its name or its index, not by {key!r}.") from None
 
     def box(self) -> Box:
         """A new array of the domains and the parameters' ranges."""
@@ -151,6 +160,8 @@ class System:
         return twin
 
     def _declare(self, symbol: Symbol) -> Expr:
+        if not isinstance(symbol.name, str):
+            raise Error(f"The name of a variable or parameter must be text, not {symbol.name!r}.")
         if symbol.name in self._index:
             raise Error(f"{symbol.name!r} is declared twice.")
         self.symbols.append(_checked(symbol))
@@ -167,6 +178,6 @@ def _checked(symbol: Symbol) -> Symbol:
             Interval(symbol.lower, symbol.upper)
     except (Error, TypeError) as error:
         raise Error(f"Bad range for {symbol.name!r}: {error}") from None
-    if not 0.0 < symbol.scale < math.inf:
+    if not (isinstance(symbol.scale, float | numbers.Real) and 0.0 < symbol.scale < math.inf):
         raise Error(f"The scale of {symbol.name!r} must be positive, not {symbol.scale}.")
     return symbol
