@@ -13,7 +13,7 @@ from ibbsolver.model.interval import PI
 
 from ..errors import Error
 from ..model import Dimension, Kind, Model
-from ..sketch.expressions import INDIRECT
+from ..sketch.drawing import INDIRECT
 from .tolerance import formula, measures
 
 _AGREEMENT = 1e-9

@@ -23,6 +23,9 @@ POINT_NAMES = {START: "start", END: "end", CENTRE: "centre", APEX: "apex"}
 # A slot is an index into `Drawing.numbers`, and a spot the slots of a point's x and y.
 Spot = tuple[int, int]
 
+# Starts a formula that only lists the dimensions that it reads by way of other properties.
+INDIRECT = "?? "
+
 # Fingerprints round geometry to this share of the size, and values to this share of themselves or
 # of a small one. Saving changes the 16th digit.
 _GEOMETRY_STEP, _VALUE_STEP, _SMALL_VALUE = 2.0**-24, 2.0**-28, 0.1
@@ -255,6 +258,7 @@ class Drawing:
     def fingerprint(self) -> str:
         step = _GEOMETRY_STEP * 2.0 ** math.floor(math.log2(self.size) + _STEP_OFFSET)
         names: list[object] = [(rule.name, rule.expression) for rule in self.rules]
+        names += [text for text in self.formulas.values() if text.startswith(INDIRECT)]
         names += [curve.is_construction for curve in self.own_curves()]
         return _digest(self.definition_fingerprint + repr(names), np.array(self.numbers) / step)
 

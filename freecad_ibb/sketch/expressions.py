@@ -8,7 +8,7 @@ from typing import Any
 
 import FreeCAD
 
-from .drawing import Rule
+from .drawing import INDIRECT, Rule
 
 REFERENCE = re.compile(
     r"(?<![\w.>#])(?:(?P<owner><<.*?>>|\w+)?\.)?Constraints"
@@ -20,8 +20,6 @@ _PATH = re.compile(rf"(?<![\w.])\.?{_WORD}(?:[.#]{_WORD}|\[\d+\])*(?P<call>\s*\(
 _UNITS = {"Length": " mm", "Angle": " deg"}
 _RANGE = re.compile(r"\w\s*:\s*\$?[^\W\d]")
 _CELL = re.compile(r"[A-Z]{1,2}\d+")
-# Starts a formula that only lists the dimensions that it reads by way of other properties.
-INDIRECT = "?? "
 
 
 def formulas(sketch: Any, rules: Sequence[Rule]) -> dict[int, str]:

@@ -133,6 +133,17 @@ def test_a_cell_that_only_shows_a_dimension_binds_nothing(doc):
     assert ibb.safe_range(sketch, "a").upper == pytest.approx(90, abs=0.01)
 
 
+def test_a_proof_does_not_outlast_a_cell_that_comes_to_read_a_dimension(doc):
+    sketch = triangle(doc, "Sheet.k + 17.5 mm")
+    study = ibb.study(sketch)
+    study.set_tolerance("a", 0.1)
+    study.watch("h", limits=(23, 25))
+    study.analyse(samples=0)
+    doc.Sheet.set("A1", f"=hiddenref({sketch.Name}.Constraints.a) - 7.5 mm")
+    doc.recompute()
+    assert study.obj.Verdict != "All limits are proved"
+
+
 def test_an_edit_of_a_spreadsheet_that_awaits_a_recompute_is_not_lost(doc):
     sketch = triangle(doc, "Sheet.k + 17.5 mm")
     mirrored = ibb.solve(sketch).solutions[1]

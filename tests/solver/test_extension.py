@@ -105,3 +105,12 @@ def test_an_unbounded_range_is_refused():
     system.variable("wind")
     with pytest.raises(Error, match="wind"):
         extend(system, "alpha")
+
+
+def test_arguments_of_the_wrong_kind_are_named():
+    system = ibbsolver.parse("Variables x in [0, 1]; Constraints x <= 2; end")
+    for call in (ibbsolver.solve, ibbsolver.narrow):
+        with pytest.raises(Error, match="Event"):
+            call(system, cancel=True)
+    with pytest.raises(Error, match="guess"):
+        ibbsolver.certify(system, 1.5)

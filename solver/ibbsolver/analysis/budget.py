@@ -17,12 +17,18 @@ def check_limits(limit: int | None, timeout: float | None) -> None:
         raise Error(f"The timeout must be a number of seconds or None, not {timeout!r}.")
 
 
+def cancel_event(cancel: threading.Event | None) -> threading.Event:
+    if cancel and not hasattr(cancel, "is_set"):
+        raise Error(f"cancel must be a threading.Event or None, not {cancel!r}.")
+    return cancel or threading.Event()
+
+
 class Budget:
     """It starts to run when it is made. Several analyses may share one."""
 
     def __init__(self, timeout: float | None = None, cancel: threading.Event | None = None) -> None:
         check_limits(None, timeout)
-        self.cancel = cancel or threading.Event()
+        self.cancel = cancel_event(cancel)
         self._deadline = math.inf if timeout is None else clock() + timeout
 
     @property

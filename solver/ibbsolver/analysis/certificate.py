@@ -36,6 +36,10 @@ def certify(system: System, guess: Mapping[str, float]) -> Solution:
 
     If it is not certified, its `reason` says why, and the box may hold no solution at all.
     """
+    if not isinstance(system, System):
+        raise Error(f"Expected a System, as load and parse give, not {type(system).__name__}.")
+    if not hasattr(guess, "keys"):
+        raise Error(f"The guess must map the names of variables to values, not be {guess!r}.")
     missing = [name for name in system.variables if name not in guess]
     if missing:
         raise Error(f"The guess has no value for {_listed(missing)}.")

@@ -15,7 +15,7 @@ from ...kernel.layout import Floats
 from ...model.interval import Interval
 from ...model.system import Box, Values
 from ...structure.plan import Plan
-from ..budget import check_limits
+from ..budget import cancel_event, check_limits
 from ..certificate import is_same_root
 from ..evaluation import checked_array
 from ..results import Result, Solution, Statistics, Stop, Verdict
@@ -62,7 +62,7 @@ class Enumeration:
         self._domain = plan.system.box() if box is None else checked_array(box, (symbols, 2))
         self._limit = sys.maxsize if limit is None else int(limit)
         self._timeout = math.inf if timeout is None else timeout
-        self._cancel = cancel or threading.Event()
+        self._cancel = cancel_event(cancel)
         near = np.full(symbols, -np.inf) if near is None else checked_array(near, (symbols,))
         self._course = chart(plan, strategy, self._domain)
         # Auxiliary unknowns follow the system's own.
