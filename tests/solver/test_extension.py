@@ -114,3 +114,12 @@ def test_arguments_of_the_wrong_kind_are_named():
             call(system, cancel=True)
     with pytest.raises(Error, match="guess"):
         ibbsolver.certify(system, 1.5)
+
+
+@pytest.mark.parametrize("twice", ["2*a", "b", "c + c"])
+def test_a_constant_is_not_extended_without_those_computed_from_it(twice):
+    text = "Constants a in [1, 2]; b = 2*a; c = a; Variables x in [0, 1]; Constraints {} end"
+    with pytest.raises(ibbsolver.Error, match="computed from it"):
+        ibbsolver.extend(ibbsolver.parse(text.format(f"x + a <= 100; x + {twice} <= 10;")), "a")
+    linked = ibbsolver.parse(text.format("x + a + a <= 10;"))
+    assert ibbsolver.extend(linked, "a").upper == pytest.approx(4.5)

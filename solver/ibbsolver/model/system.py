@@ -61,6 +61,7 @@ class System:
         self.symbols: list[Symbol] = []
         self.constraints: list[Constraint] = []
         self._index: dict[str, int] = {}
+        self._unlinked: set[str] = set()  # constants that other parameters were computed from
 
     def variable(
         self, name: str, lower: float = -math.inf, upper: float = math.inf, *, scale: float = 1.0
@@ -137,6 +138,7 @@ class System:
         twin.symbols = list(self.symbols)
         twin.constraints = list(self.constraints if constraints is None else constraints)
         twin._index = dict(self._index)
+        twin._unlinked = set(self._unlinked)
         return twin
 
     def with_parameters(self, values: Mapping[int, float | tuple[float, float]]) -> System:

@@ -106,6 +106,11 @@ def extend(
     """
     if not isinstance(system, System):
         raise Error(f"Expected a System, as load and parse give, not {type(system).__name__}.")
+    if isinstance(name, str) and name in system._unlinked:
+        raise Error(
+            f"{name!r} cannot be extended: other constants are computed from it, as in 2*{name}, "
+            "and would not follow it. Declare it under Variables instead."
+        )
     budget, symbol = Budget(timeout, cancel), system.index(name)
     shape, point = _shape(system, guess)
     ranges = {k: s[1:3] for k, s in enumerate(shape.symbols) if s.is_parameter}

@@ -79,7 +79,9 @@ class Interpreter:
         entries = list(self._entries(node, shape))
         for place, entry in enumerate(entries):
             if isinstance(entry, Range):
-                entries[place] = Range(entry.interval, _name(node, shape, place), entry.ends)
+                name = _name(node, shape, place)
+                sources = entry.sources | {name}
+                entries[place] = Range(entry.interval, name, entry.ends, sources=sources)
             elif not isinstance(entry, int | Infinity):
                 enclosure(entry, f"the value of {node.text}")
         evaluator = self._evaluator

@@ -35,6 +35,7 @@ class Range:
     name: str = ""
     ends: tuple[Scalar, Scalar] | None = None  # as they were written
     parameter: Expr | None = None
+    sources: frozenset[str] = frozenset()  # its name, and those that it was computed from
 
 
 Scalar = int | Fraction | Expr | Range | Infinity
@@ -138,8 +139,8 @@ class Arithmetic:
         if result.constant is None:
             shown = " and ".join(f"{e.midpoint:g}" if e.width < 1e-9 else str(e) for e in known)
             raise Error(f"'{name}' has no definite value for {shown}.")
-        is_range = any(isinstance(each, Range) for each in operands)
-        return Range(result.constant) if is_range else result
+        sources = [each.sources for each in operands if isinstance(each, Range)]
+        return Range(result.constant, sources=frozenset().union(*sources)) if sources else result
 
     def _tidy(self, exact: int | Fraction) -> Scalar:
         if _bits(exact) > _MOST_BITS:
@@ -149,6 +150,7 @@ class Arithmetic:
     def _parameter(self, value: Range) -> Expr:
         """Unlike equal constants of the graph, two parameters never cancel each other."""
         if value.parameter is None:
+            self._system._unlinked |= value.sources - {value.name}
             lower, upper = bounds(value.interval)
             if upper - lower < _THIN * min(abs(lower), abs(upper)):
                 value.parameter = self._system.constant(value.interval)
