@@ -116,7 +116,7 @@ def test_arguments_of_the_wrong_kind_are_named():
         ibbsolver.certify(system, 1.5)
 
 
-@pytest.mark.parametrize("twice", ["2*a", "b", "c + c"])
+@pytest.mark.parametrize("twice", ["2*a", "b", "c + c", "floor(a)", "sup(a)", "[0, a]", "[a, 3]"])
 def test_a_constant_is_not_extended_without_those_computed_from_it(twice):
     text = "Constants a in [1, 2]; b = 2*a; c = a; Variables x in [0, 1]; Constraints {} end"
     with pytest.raises(ibbsolver.Error, match="computed from it"):

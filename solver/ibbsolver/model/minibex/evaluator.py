@@ -127,7 +127,8 @@ class Evaluator:
 
     def _interval(self, node: Node) -> Value:
         first, second = map(self.value, node.children)
-        other = arrays.scalar(second, "a bound of an interval")
+        first = self._algebra.each(self.arithmetic.frozen, first)
+        other = self.arithmetic.frozen(arrays.scalar(second, "a bound of an interval"))
         if node.text == "[":
             return scalars.interval(arrays.scalar(first, "a bound of an interval"), other)
         binary = self.arithmetic.binary

@@ -122,7 +122,7 @@ class Arithmetic:
             return self._tidy(_EXACT[name](value))
         if name not in OF_CONSTANTS:
             return self._apply(name, FUNCTIONS[name], value)
-        known = enclosure(value, f"the argument of {name}")
+        known = enclosure(self.frozen(value), f"the argument of {name}")
         if math.isinf(known.lower) or math.isinf(known.upper):
             raise Error(f"{name} needs a bounded argument.")
         ends = {"inf": known.lower, "mid": known.midpoint, "sup": known.upper}
@@ -130,6 +130,12 @@ class Arithmetic:
             return self._tidy(Fraction(ends[name]))
         lower, upper = _EXACT[name](known.lower), _EXACT[name](known.upper)
         return int(lower) if lower == upper else Range(Interval(lower, upper))
+
+    def frozen(self, value: Scalar) -> Scalar:
+        """Note that its present bounds are used as numbers, which would not follow an extension."""
+        if isinstance(value, Range):
+            self._system._unlinked |= value.sources
+        return value
 
     def _apply(self, name: str, operation: Callable[..., Expr], *operands: Scalar) -> Scalar:
         if any(isinstance(each, Expr) and not is_constant(each) for each in operands):
