@@ -184,13 +184,14 @@ class Study(Stored, ranging.RangeMethods):
     ) -> Analysis:
         """The worst case and the estimates for each watched result, by name.
 
-        The worst cases are also written to the study's properties. Like a recompute, that is
-        no undo step.
+        The worst cases are also written to the study's properties, unless it was cancelled. Like
+        a recompute, that is no undo step.
         """
         from ..analysis.tolerance.analyse import analyse
 
         found = analyse(self.specification(), samples, distribution, seed, timeout, cancel)
-        self.keep(found)
+        if cancel is None or not cancel.is_set():
+            self.keep(found)
         return found
 
     def keep(self, analysis: Analysis) -> None:

@@ -177,6 +177,15 @@ def test_bad_options(doc, options):
         ibb.study(sketches.triangle(doc)).analyse(**options)
 
 
+def test_a_cancelled_analysis_leaves_the_stored_results():
+    study, cancel = ibb.study(ibb.open_example("clutch")), threading.Event()
+    study.analyse(samples=0)
+    before = study.obj.Verdict, study.obj.Result_angle
+    cancel.set()
+    study.analyse(cancel=cancel)
+    assert (study.obj.Verdict, study.obj.Result_angle) == before
+
+
 def test_a_cancelled_analysis_proves_nothing(doc):
     cancel = threading.Event()
     cancel.set()
