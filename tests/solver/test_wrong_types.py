@@ -28,3 +28,19 @@ def test_wrong_types_are_refused(call):
     with pytest.raises(ibbsolver.Error):
         call(system)
     assert (system.variables, system.constraints) == (["x"], [])
+
+
+@pytest.mark.parametrize(
+    "call",
+    [
+        lambda system: ibbsolver.extend(system, "a", guess=1.5),
+        lambda system: ibbsolver.extend(system, "a", guess={"x": "one"}),
+        lambda system: ibbsolver.certify(system, {"x": [1.5]}),
+        lambda system: ibbsolver.narrow(system, names=1.5),
+        lambda system: ibbsolver.solve(system, strategy="x"),
+    ],
+)
+def test_wrong_arguments_of_analyses_are_refused(call):
+    system = ibbsolver.parse("Constants a in [1,2]; Variables x in [0,9]; Constraints x^2=a; end")
+    with pytest.raises(ibbsolver.Error, match="must"):
+        call(system)

@@ -38,13 +38,12 @@ def certify(system: System, guess: Mapping[str, float]) -> Solution:
     """
     if not isinstance(system, System):
         raise Error(f"Expected a System, as load and parse give, not {type(system).__name__}.")
-    if not hasattr(guess, "keys"):
-        raise Error(f"The guess must map the names of variables to values, not be {guess!r}.")
+    check_guess(guess)
     missing = [name for name in system.variables if name not in guess]
     if missing:
         raise Error(f"The guess has no value for {_listed(missing)}.")
     point = np.zeros(len(system.symbols))
-    point[system.unknowns] = [guess[name] for name in system.variables]
+    point[system.unknowns] = [_guessed(guess, name) for name in system.variables]
     solution = certificate(decompose(system), point).solution
     domain = system.box()
     outside = (solution.box[:, 1] < domain[:, 0]) | (solution.box[:, 0] > domain[:, 1])
@@ -53,6 +52,18 @@ def certify(system: System, guess: Mapping[str, float]) -> Solution:
         reason = f"the nearest root lies outside the domain of {names}"
         return Solution(solution.system, solution.box, Verdict.POSSIBLE, reason)
     return solution
+
+
+def check_guess(guess: object) -> None:
+    if not hasattr(guess, "keys"):
+        raise Error(f"The guess must map the names of variables to values, not be {guess!r}.")
+
+
+def _guessed(guess: Mapping[str, float], name: str) -> float:
+    try:
+        return float(guess[name])
+    except (TypeError, ValueError, OverflowError):
+        raise Error(f"The guess for {name} must be a number, not {guess[name]!r}.") from None
 
 
 def certificate(plan: Plan, guess: Values, box: Box | None = None) -> Certificate:

@@ -43,6 +43,8 @@ class Search:
     ) -> None:
         if not isinstance(system, System):
             raise Error(f"Expected a System, as load and parse give, not {type(system).__name__}.")
+        if strategy is not None and not isinstance(strategy, Strategy):
+            raise Error(f"strategy must be a Strategy or None, not {strategy!r}.")
         started = clock()
         plan = decompose(system.copy())
         self._enumeration = Enumeration(plan, limit, timeout, cancel=cancel, strategy=strategy)

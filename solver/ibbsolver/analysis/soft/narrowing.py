@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import numbers
 import threading
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
@@ -94,9 +94,12 @@ def narrow(
         raise Error(f"Expected a System, as load and parse give, not {type(system).__name__}.")
     if isinstance(splits, bool) or not isinstance(splits, numbers.Integral) or splits < 0:
         raise Error(f"The number of splits must be a whole number, 0 or more, not {splits!r}.")
+    if names is not None and not isinstance(names, Iterable):
+        raise Error(f"names must be a list of names or None, not {names!r}.")
     budget = Budget(timeout, cancel)
     ranged = {k: s[1:3] for k, s in enumerate(system.symbols) if s.lower < s.upper}
     system = system.with_variables(ranged)
+    names = [names] if isinstance(names, str) else names
     watched = list(ranged) if names is None else [system.index(name) for name in names]
     boxes = subpave(system, SoftContractor(system, contractor), watched, int(splits), budget)
     stack = np.array(boxes, dtype=float).reshape(len(boxes), len(system.symbols), 2)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+import sys
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -31,7 +32,7 @@ def subpave(
     """Boxes that hold every solution. Those that set a bound of a `watched` symbol split first."""
     paver = _Paver(system, contract, watched, budget)
     pieces = paver.contracted(system.box())
-    for turn in itertools.islice(paver.turns(), splits):
+    for turn in itertools.islice(paver.turns(), min(splits, sys.maxsize)):
         choice = None if budget.is_spent or not pieces else paver.choose(pieces, turn)
         if choice is None:
             break

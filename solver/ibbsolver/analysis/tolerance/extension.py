@@ -23,7 +23,7 @@ from ...model.interval import Interval
 from ...model.system import System, Values
 from ...structure.decomposition import decompose
 from ..budget import Budget
-from ..certificate import certify
+from ..certificate import certify, check_guess
 from ..evaluation import Evaluator
 from .growth import Barrier, Grower, Ray, Reach
 from .variation import Decision, Outcome, Range, Ranges, Variation
@@ -111,6 +111,8 @@ def extend(
             f"{name!r} cannot be extended: other constants are computed from it, as in 2*{name}, "
             "and would not follow it. Declare it under Variables instead."
         )
+    if guess is not None:
+        check_guess(guess)
     budget, symbol = Budget(timeout, cancel), system.index(name)
     shape, point = _shape(system, guess)
     ranges = {k: s[1:3] for k, s in enumerate(shape.symbols) if s.is_parameter}
