@@ -9,6 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
+from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import Certificate, certificate
 from ibbsolver.analysis.diagnosis.squaring import square
 from ibbsolver.analysis.evaluation import Evaluator
@@ -168,6 +169,7 @@ def at_drawn(
     hold_directions: bool = False,
     inputs: Sequence[int] = (),
     checks: Sequence[int] = (),
+    budget: Budget | None = None,
 ) -> Drawn:
     """`inputs` are symbols to hold and `checks` rows to make checks, as far as that is regular.
 
@@ -198,6 +200,7 @@ def at_drawn(
         inputs=inputs,
         checks=checks,
         tolerance=model.tolerance,
+        budget=budget,
     )
     held, rows = [symbol for symbol in chosen.held if symbol < count], len(system.constraints)
     kept = [vectors[symbol - count] for symbol in chosen.held if symbol >= count]

@@ -162,6 +162,7 @@ def test_a_search_without_time_gives_up_and_claims_nothing(doc):
     for found in (ibb.diagnose(sketch, timeout=0), ibb.diagnose(sketch, cancel=cancel)):
         assert (found.verdict, found.conflicts) == ("undecided", [])
         assert "d" in found.undecided[0].names
+        assert found.redundant == []
 
 
 def test_a_line_both_horizontal_and_vertical_can_only_vanish(doc):

@@ -8,6 +8,7 @@ import pytest
 
 from frameworks import framework, random_framework
 from ibbsolver import System, cos, sin
+from ibbsolver.analysis.budget import Budget
 from ibbsolver.analysis.certificate import certificate
 from ibbsolver.analysis.diagnosis.squaring import square
 from ibbsolver.structure.rank import Elimination
@@ -115,3 +116,10 @@ def test_checks_are_chosen_for_small_blocks():
     points = np.random.default_rng(1).random((7, 2))
     bars = list(itertools.combinations(range(7), 2))[:0:-1]
     assert square(*framework(points, bars, fixed=2)).plan.largest_block == 2
+
+
+def test_a_spent_budget_leaves_the_position_off_the_equations():
+    system = System()
+    system.add(system.variable("x", 0, 9) ** 2 == 4)
+    assert square(system, np.array([3.0])).values == pytest.approx([2])
+    assert square(system, np.array([3.0]), budget=Budget(0)).values == pytest.approx([3])

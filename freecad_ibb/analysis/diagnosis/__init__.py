@@ -66,7 +66,8 @@ def diagnose_model(
     found = _squared(model, held, tested, choose, Budget(timeout, cancel))
     if choose is not None:
         held, tested = found.held, found.checks
-    drawn = at_drawn(model, hold_directions=True, inputs=held, checks=tested)
+    budget = Budget(None, cancel)
+    drawn = at_drawn(model, hold_directions=True, inputs=held, checks=tested, budget=budget)
     conflicts = Conflicts([], [], model, True)
     if not drawn.certified:
         conflicts = find_conflicts(model, Budget(timeout, cancel))
@@ -83,7 +84,7 @@ def diagnose_model(
         moving=freedom.moving_elements(model, found),
         blocks=blocks_of(model, drawn.plan, drawn.held),
         conflicts=conflicts.proved,
-        redundant=dependence.redundant(),
+        redundant=dependence.redundant(may_conflict=bool(conflicts.undecided)),
         singular=singular,
         degenerate=degenerate,
         undecided=_unproved(drawn) if is_puzzling and not singular else conflicts.undecided,

@@ -47,8 +47,12 @@ class Dependence:
         rows = set(pivots.dependent).intersection(found.checks)
         return {row: _cleaned(pivots.dependency(row), linear.zero) for row in sorted(rows)}
 
-    def redundant(self) -> list[Group]:
+    def redundant(self, *, may_conflict: bool = False) -> list[Group]:
+        """While a conflict is not ruled out, only equations that are seen to hold can agree."""
         dependencies = self.dependencies()
+        if may_conflict:
+            failing = set(self.linear.failing(self.squared.values))
+            dependencies = {r: each for r, each in dependencies.items() if failing.isdisjoint(each)}
         through: dict[int, list[Dependency]] = defaultdict(list)
         for dependency in dependencies.values():
             for row in dependency:

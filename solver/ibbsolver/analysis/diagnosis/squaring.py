@@ -18,6 +18,7 @@ from ...structure.matching import dulmage_mendelsohn, maximum_matching
 from ...structure.openplan import Effort, OpenPlan
 from ...structure.plan import Plan
 from ...structure.rank import Elimination, Matrix, transposed
+from ..budget import Budget
 from ..evaluation import checked_array
 from .linearisation import Linearisation
 from .mobility import broken_checks, move, symbols_behind
@@ -58,16 +59,19 @@ def square(
     checks: Sequence[int] = (),
     tolerance: float = CHECK_TOLERANCE,
     effort: Effort | None = None,
+    budget: Budget | None = None,
 ) -> Squared:
     """Hold `inputs`, then `preferred` while that is well conditioned, then what OpenPlan picks.
 
-    `drawn` has a value for each symbol, and `tolerance` is that of the checks.
+    `drawn` has a value for each symbol, and `tolerance` is that of the checks. Once the
+    `budget` is spent, a position that is off the equations is taken as it is.
     """
     drawn = checked_array(drawn, (len(system.symbols),))
     if not np.isfinite(drawn).all():
         raise Error("The position has a value that is not a finite number.")
     linear = Linearisation(system, tolerance)
-    settled = linear.settled(drawn, preferred, inputs)
+    hurried = linear if budget is None else Linearisation(system, tolerance, budget)
+    settled = hurried.settled(drawn, preferred, inputs)
     point = drawn if settled is None else settled
     pivots = Elimination(
         linear.matrix(point), linear.zero, wanted=preferred, last_columns=inputs, last_rows=checks
