@@ -13,7 +13,7 @@ from ibbsolver.model.interval import PI
 
 from ..errors import Error
 from ..model import Dimension, Kind, Model
-from ..sketch.drawing import INDIRECT
+from ..model.tracing import INDIRECT
 from .tolerance import formula, measures
 
 _AGREEMENT = 1e-9
@@ -28,6 +28,8 @@ def nominal_expressions(model: Model, given: Mapping[int, Expr]) -> dict[int, Ex
     reached = set(values)
     for _ in bound:
         reached |= {d.symbol for d, read in bound.items() if reached & _symbols(read)}
+    for dimension in bound:
+        refuse_if_indirect(dimension, model, reached)
     waiting = {d: read for d, read in bound.items() if d.symbol in reached - values.keys()}
     # What has no symbol shares -1 with all the like.
     waiting = {d: read for d, read in waiting.items() if reached & _symbols(read)}
@@ -87,6 +89,12 @@ def refuse_if_indirect(dimension: Dimension, model: Model, moved: Collection[int
     """Raise `Error` if the dimension depends on one of these symbols by way of another property."""
     is_indirect = dimension.formula.startswith(INDIRECT)
     if is_indirect and not _symbols(_mentioned(model, dimension)).isdisjoint(moved):
+        if not model.is_planar:
+            raise Error(
+                f"{dimension.source.label} depends on the changed value by way of another "
+                "property, or in a limit or an offset. A proof cannot follow that: only a joint's "
+                "value can follow another, and it must refer to it directly."
+            )
         raise Error(
             f"{dimension.source.label} is bound to the expression {dimension.expression}, which "
             f"leads back to {model.label} by way of another property. A proof cannot follow that: "

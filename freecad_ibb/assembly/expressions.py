@@ -3,17 +3,48 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from typing import Any
 
-from .settings import Role, Setting
+from ..model.tracing import INDIRECT, traced
+from .joints import is_active
+from .mechanism import Joint
+from .settings import Role, Setting, of_joint
 
 _PATH = re.compile(r"(?<![\w.>])(?:(<<.*?>>|[^\W\d]\w*)?\.)?([^\W\d]\w*)")
 _ROLES = {"Distance": Role.VALUE, "Angle": Role.VALUE, "Distance2": Role.SECOND_VALUE}
 
 
+def hidden_reads(feature: Any, joint: Joint) -> Iterator[tuple[str, str]]:
+    """What a joint reads by way of other properties, or into anything but its values."""
+
+    def is_followed(owner: Any, name: str) -> bool:
+        is_joint = "JointType" in owner.PropertiesList and is_active(owner)
+        return is_joint and name in _ROLES and owner.getParentGroup() == feature.getParentGroup()
+
+    for path, text in feature.ExpressionEngine:
+        bound = path.lstrip(".")
+        is_value = bound in _ROLES and any(_holds(bound, each) for each in of_joint(joint))
+        for owner, name, _, is_direct in traced(feature, text, is_followed):
+            if not (is_value and is_direct) and owner.Document == feature.Document:
+                yield owner.Name, name
+
+
 def formula(bound: Setting, known: Sequence[Setting]) -> str:
     """With <<key>> for each value that it reads, and a ? where no proof can follow it."""
+    text, reads = _direct(bound, known), bound.joint.hidden_reads
+    # One setting stands for the joint: the last, since the first may have a formula to follow.
+    if not reads or bound.key != [each.key for each in of_joint(bound.joint)][-1]:
+        return text
+    mentions = "".join(
+        f"<<{each.key}>>"
+        for each in known
+        if any(owner == each.joint.key and _holds(name, each) for owner, name in reads)
+    )
+    return INDIRECT + mentions + text if mentions else text
 
+
+def _direct(bound: Setting, known: Sequence[Setting]) -> str:
     def resolved(path: re.Match[str]) -> str:
         owner, name = path[1] or bound.joint.key, path[2]
         read = [

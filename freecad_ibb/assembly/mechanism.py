@@ -88,6 +88,8 @@ class Joint:
     other_senses: tuple[int, int] = (1, 1)  # -1 takes the z or the x axis the other way than drawn
     remark: str = ""  # where the joint is not read just as FreeCAD would move it
     expressions: Mapping[str, str] = field(default_factory=dict)  # by the property that is bound
+    # The objects and properties that its expressions read where no formula can follow them.
+    hidden_reads: frozenset[tuple[str, str]] = frozenset()
 
     @property
     def key(self) -> str:
@@ -146,10 +148,12 @@ class Mechanism:
         items: list[object] = [str(problem) for problem in self.problems]
         for part in self.parts.values():
             items += [part.name, np.array(list(part.landmarks.values()))]
+        keys = {joint.key for joint in self.joints}
         for joint in self.joints + self.gauges:
             numbers = [joint.value, joint.second_value, joint.radii]
             items += [joint.key, joint.pair.name, joint.parts, sorted(joint.expressions.items())]
             items += [joint.first.frame, joint.second.frame]
+            items += sorted(read for read in joint.hidden_reads if read[0] in keys)
             items.append(np.array([*numbers, *joint.turn_limits, *joint.slide_limits]))
         return _digest([*items, len(self.gauges)])
 

@@ -220,6 +220,7 @@ def _dimension(formulation: Formulation, setting: Setting) -> Dimension:
         symbol = symbol if setting.key in kinematics.choices.drivers else -1
     elif setting.role is Role.ROTATION:
         period = TURN
+    is_bound = setting.expression or joint.hidden_reads
     return Dimension(
         setting.key,
         setting.name,
@@ -229,7 +230,7 @@ def _dimension(formulation: Formulation, setting: Setting) -> Dimension:
         joint.source,
         setting.expression,
         period,
-        setting.expression and expressions.formula(setting, list(_settings(kinematics.mechanism))),
+        expressions.formula(setting, list(_settings(kinematics.mechanism))) if is_bound else "",
     )
 
 

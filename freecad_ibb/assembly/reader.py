@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 from collections.abc import Iterator
 from typing import Any
 
@@ -9,7 +10,7 @@ import numpy as np
 
 from ..errors import Error
 from ..model import Problem, Source
-from . import frames, joints, references, shapes, support
+from . import expressions, frames, joints, references, shapes, support
 from .mechanism import WORLD, Connector, Joint, Mechanism, Pair, Part
 from .references import BrokenError, Side, matrix_of
 
@@ -114,7 +115,8 @@ class _Reader:
                 self._report_joint(feature, error)
                 continue
             if joints.is_active(feature):
-                self._keep(joint, sides)
+                hidden = frozenset(expressions.hidden_reads(feature, joint))
+                self._keep(dataclasses.replace(joint, hidden_reads=hidden), sides)
             else:
                 self.gauges.append(joint)
 

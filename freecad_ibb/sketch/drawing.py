@@ -13,6 +13,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from ..model.tracing import INDIRECT
+
 # FreeCAD's numbers for geometry, and for the points of a curve.
 X_AXIS, Y_AXIS, FIRST_EXTERNAL, UNUSED = -1, -2, -3, -2000
 EDGE, START, END, CENTRE = range(4)
@@ -23,8 +25,6 @@ POINT_NAMES = {START: "start", END: "end", CENTRE: "centre", APEX: "apex"}
 # A slot is an index into `Drawing.numbers`, and a spot the slots of a point's x and y.
 Spot = tuple[int, int]
 
-# Starts a formula that only lists the dimensions that it reads by way of other properties.
-INDIRECT = "?? "
 
 # Fingerprints round geometry to this share of the size, and values to this share of themselves or
 # of a small one. Saving changes the 16th digit.

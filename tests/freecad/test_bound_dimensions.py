@@ -193,3 +193,29 @@ def test_the_value_of_a_joint_follows_another(doc):
     doc.recompute()
     assert "cannot follow" in ibb.safe_range(build.assembly, "Low").upper_reason
     assert study.analyse(samples=0).verdict == "undecided"
+
+
+@pytest.mark.freecad1
+@pytest.mark.parametrize(
+    ("kind", "bound", "expression"),
+    [("Distance", "Distance", "Sheet.A1"), ("Slider", "LengthMax", "Low.Distance")],
+)
+def test_a_joint_that_reads_another_through_a_cell_or_in_a_limit(doc, kind, bound, expression):
+    build, ends = assemblies.Builder(doc), (assemblies.frame(), assemblies.frame((0, 0, 5)))
+    base = build.part("Base", grounded=True)
+    build.joint("Distance", "Low", base, build.part("First"), *ends, Distance=5)
+    build.joint("Distance", "Other", base, build.part("Second"), *ends, Distance=5)
+    build.joint(kind, "High", base, build.part("Third"), *ends, **{bound: 5})
+    doc.addObject("Spreadsheet::Sheet", "Sheet").set("A1", "=Low.Distance")
+    doc.recompute()
+    doc.High.setExpression(bound, expression)
+    doc.recompute()
+    assert "cannot follow" in ibb.safe_range(build.assembly, "Low").lower_reason
+    with pytest.raises(ibb.Error, match="cannot follow"):
+        ibb.set_dimension(build.assembly, "Low", 4)
+    study = ibb.study(build.assembly)
+    study.set_tolerance("Low", 0.1)
+    study.watch("z(High)", name="top")
+    assert study.analyse(samples=0).verdict == "undecided"
+    ibb.set_dimension(build.assembly, "Other", 6)
+    assert doc.Other.Distance == 6
