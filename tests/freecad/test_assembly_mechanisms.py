@@ -353,3 +353,8 @@ def test_a_delta_robot_is_mapped_as_three_spheres(doc):
     doc.Hip0a.Placement2 = frame((0, 0.01, 0)) * doc.Hip0a.Placement2
     doc.Hip1a.Placement2 = frame((0, 0.01, 0)) * doc.Hip1a.Placement2
     assert "level" not in " ".join(objects.read(assembly).for_workspaces().assumptions)
+
+
+@pytest.mark.parametrize("degrees", [170, 190, 195])
+def test_a_regular_position_is_certified_whatever_the_rounding(doc, degrees):
+    assert ibb.certify(assemblies.crank_slider(doc, degrees)).certified
