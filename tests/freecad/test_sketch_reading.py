@@ -116,12 +116,14 @@ FORMS = [
 
 
 def constrained(doc, constraints):
-    sketch = zoo(doc)
-    for each in constraints:
-        sketch.addConstraint(Constraint(*each))
-    # From far away, FreeCAD can need more than one go.
-    assert [sketch.solve() for _ in range(4)][-1] == 0 and worst_error(sketch) < 1e-8
-    return sketch
+    # From far away FreeCAD can need more than one go, and its path differs from run to run.
+    for _ in range(8):
+        sketch = zoo(doc)
+        for each in constraints:
+            sketch.addConstraint(Constraint(*each))
+        if [sketch.solve() for _ in range(4)][-1] == 0 and worst_error(sketch) < 1e-8:
+            return sketch
+    pytest.fail("FreeCAD does not solve the sketch")
 
 
 def check_against_freecad(sketch, dof):

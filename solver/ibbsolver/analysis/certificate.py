@@ -19,7 +19,6 @@ from .results import Solution, Verdict
 from .tube import tube
 
 _NAMES_IN_A_REASON = 4
-_SECOND_START = 1e-5  # relative to the precision
 
 
 class Certificate(NamedTuple):
@@ -82,12 +81,6 @@ def certificate(plan: Plan, guess: Values, box: Box | None = None) -> Certificat
     box[unknowns] = point_box(point[unknowns])
     boxed = box.copy()
     unproved = _unproved_blocks(plan, boxed, local.EXISTENCE)
-    if unproved and diverged < 0:
-        # Around a root at zero, the first box can be far narrower than the residual's rounding.
-        wider = box.copy()
-        wider[unknowns] += np.outer(plan.precision[unknowns], [-_SECOND_START, _SECOND_START])
-        if not _unproved_blocks(plan, wider, local.EXISTENCE):
-            boxed, unproved = wider, []
     is_blurred = (boxed[unknowns, 1] - boxed[unknowns, 0] > 1e-2 * plan.precision[unknowns]).any()
     ranges = None
     if diverged < 0 and is_blurred and np.isfinite(boxed).all():

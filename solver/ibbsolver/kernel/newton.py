@@ -36,8 +36,9 @@ from .linear import (
 _INFLATION = 0.1
 _INFLATION_STEPS = 12
 _TIGHTENING_STEPS = 60
-# Far below any precision, and far above the error that underflow adds to a residual.
-_LEAST_INFLATION = 1e-12
+# In precisions. Around a root at zero, a box must outgrow the rounding of the residuals, or the
+# steps drift without ever changing them.
+_FIRST_MARGIN, _LAST_MARGIN, _MARGIN_GROWTH = 1e-12, 1e-4, 100.0
 
 
 @inlined
@@ -114,9 +115,10 @@ def newton_step(
 
 
 @inlined
-def inflate(x: Pair, size: float, precision: float) -> Pair:
+def inflate(x: Pair, size: float, precision: float, attempt: int) -> Pair:
     """A little more than x, around a number of this size."""
-    margin = _INFLATION * (x[1] - x[0]) + 16.0 * ULP * size + _LEAST_INFLATION * precision
+    least = min(_FIRST_MARGIN * _MARGIN_GROWTH**attempt, _LAST_MARGIN) * precision
+    margin = _INFLATION * (x[1] - x[0]) + 16.0 * ULP * size + least
     return x[0] - margin, x[1] + margin
 
 
@@ -148,7 +150,7 @@ def prove(
         if not is_proved:
             for symbol in unknowns:
                 x = get(box, symbol)
-                put(box, symbol, inflate(x, ia.magnitude(x), precision[symbol]))
+                put(box, symbol, inflate(x, ia.magnitude(x), precision[symbol], attempt))
         before = total_width(box, unknowns, precision)
         outcome = NO_INFORMATION
         if linearise(tape, work, linear, box, equations, unknowns):

@@ -109,11 +109,11 @@ def _bound_error(
     size = len(unknowns)
     for k in range(size):
         put(linear.offset, k, (0.0, 0.0))
-    for _ in range(_INFLATION_STEPS):
+    for attempt in range(_INFLATION_STEPS):
         for k in range(size):
             symbol, value = unknowns[k], out.point[unknowns[k]]
             error = ia.hull(get(linear.offset, k), (0.0, 0.0))
-            put(linear.offset, k, inflate(error, abs(value), precision[symbol]))
+            put(linear.offset, k, inflate(error, abs(value), precision[symbol], attempt))
             _place(forms, out.box, symbol, ia.add((value, value), get(linear.offset, k)), count)
         for k in range(size):
             row = equations[k]
