@@ -11,7 +11,7 @@ import numpy as np
 from ibbsolver.analysis.evaluation import Evaluator
 from ibbsolver.model.expression import Expr
 from ibbsolver.model.interval import Interval
-from ibbsolver.model.system import Box, Values
+from ibbsolver.model.system import Box, Values, midpoints
 
 from ..errors import Error
 from ..model import Kind, Model
@@ -56,8 +56,7 @@ class Solution:
 
     @cached_property
     def values(self) -> Values:
-        finite = np.nan_to_num(self.box)
-        return np.asarray(0.5 * finite[:, 0] + 0.5 * finite[:, 1])
+        return midpoints(self.box)
 
     @cached_property
     def moved(self) -> list[str]:

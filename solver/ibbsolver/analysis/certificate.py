@@ -11,7 +11,7 @@ from ..errors import Error
 from ..kernel import layout, local
 from ..kernel.evaluate import CONTINUOUS
 from ..kernel.layout import Integers
-from ..model.system import Box, System, Values
+from ..model.system import Box, System, Values, midpoints
 from ..structure.decomposition import decompose
 from ..structure.plan import Plan
 from .evaluation import checked_array, point_box
@@ -73,7 +73,7 @@ def certificate(plan: Plan, guess: Values, box: Box | None = None) -> Certificat
     """
     box = plan.system.box() if box is None else checked_array(box, (len(plan.system.symbols), 2))
     unknowns = list(plan.block_of)
-    point = Solution(plan.system, box, Verdict.POSSIBLE).midpoint
+    point = midpoints(box)
     point[unknowns] = np.asarray(guess, dtype=float)[unknowns]
     if not np.isfinite(point).all():
         raise Error("The guess has a value that is not a finite number.")

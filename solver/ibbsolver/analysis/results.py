@@ -6,10 +6,8 @@ import enum
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 
-import numpy as np
-
 from ..model.interval import Interval
-from ..model.system import Box, System, Values
+from ..model.system import Box, System, Values, midpoints
 
 
 class Verdict(enum.Enum):
@@ -51,8 +49,7 @@ class Solution(Mapping[str, Interval]):
     @property
     def midpoint(self) -> Values:
         """The centre of the box: a value for each symbol."""
-        finite = np.nan_to_num(self.box)
-        return np.asarray(0.5 * finite[:, 0] + 0.5 * finite[:, 1])
+        return midpoints(self.box)
 
     def __getitem__(self, name: str) -> Interval:
         return Interval(*self.box[self.system.index(name)])

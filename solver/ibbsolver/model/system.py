@@ -20,6 +20,12 @@ Box = NDArray[np.float64]
 Values = NDArray[np.float64]
 
 
+def midpoints(box: Box) -> Values:
+    """A finite value for each symbol: the centre of its range, if that is bounded."""
+    finite = np.nan_to_num(box)
+    return np.asarray(0.5 * finite[:, 0] + 0.5 * finite[:, 1])
+
+
 class Symbol(NamedTuple):
     """A variable and its search domain, or a parameter and the values it can have."""
 

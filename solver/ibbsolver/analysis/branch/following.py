@@ -18,7 +18,7 @@ import numpy as np
 from ...errors import Error
 from ...kernel.arithmetic import ULP
 from ...kernel.layout import Floats
-from ...model.system import Box, Values
+from ...model.system import Box, Values, midpoints
 from ...structure.decomposition import CHECK_TOLERANCE
 from ...structure.plan import Block, Plan
 from ..budget import Budget
@@ -154,8 +154,7 @@ class _Follower:
         self.drift = 0.0
 
     def run(self, resolution: float, most_steps: int, budget: Budget) -> Path:
-        finite = np.nan_to_num(self.start)
-        point = 0.5 * finite[:, 0] + 0.5 * finite[:, 1]
+        point = midpoints(self.start)
         waypoints = [Waypoint(0.0, self.start, point, self._narrow(0.0, point).ranges)]
         self.touched_at_start = self._touches(waypoints[0])
         step, successes, failures = 1.0, 0, 0

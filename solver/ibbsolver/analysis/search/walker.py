@@ -89,7 +89,7 @@ class Walker:
             ),
         )
 
-    def advance(self, wanted: int = _SOLUTIONS_PER_SLICE) -> tuple[Floats, Integers]:
+    def advance(self, wanted: int) -> tuple[Floats, Integers]:
         """Search for one slice, and return the boxes and verdicts of the new solutions."""
         plan, network, blocks, stages, settings, *_ = self.course
         symbols = len(self.progress.box)
@@ -182,8 +182,6 @@ class Walker:
         conflicts[written] = self.progress.conflicts[written]
         twin.progress = copy.deepcopy(self.progress, {id(self.progress.conflicts): conflicts})
         twin._make_scratch()
-        counters = twin.progress.counters
-        counters[[at.IS_ARRIVING, at.BISECTIONS, at.BLOCK_SOLVES, at.BACKJUMPS]] = 0
-        counters[at.LEVEL] = level
+        twin.progress.counters[[at.LEVEL, at.IS_ARRIVING]] = level, 0
         twin.progress.blocks[:, at.ENTRY_EFFORT] = 0
         return twin
